@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
-README, PAGES = ROOT / "README.md", sorted(ROOT.glob("docs/*.md"))
+README, PAGES = ROOT / "README.md", sorted(ROOT.glob("docs/**/*.md"))
 
 
 def prose(page):
