@@ -6,8 +6,6 @@ import pytest
 from alembic import command
 from sqlalchemy import insert, text
 
-from burstgate import backup
-from burstgate.backup import restore_backup, write_backup
 from burstgate.errors import (
     ConflictError,
     IncompatibleDataError,
@@ -15,6 +13,8 @@ from burstgate.errors import (
     NotFoundError,
     UnavailableError,
 )
+from burstgate.runtime import backup
+from burstgate.runtime.backup import restore_backup, write_backup
 from burstgate.store import dump
 from burstgate.store.database import Database
 from burstgate.store.migrate import alembic_config

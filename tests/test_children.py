@@ -8,14 +8,14 @@ from contextlib import closing
 import psutil
 import pytest
 
-from burstgate.children import Child
 from burstgate.errors import BurstgateError, InvalidRequestError, WorkerLostError
+from burstgate.processes.child_process import ChildProcess
 from burstgate.units import parse_seconds
 
 
 @pytest.fixture
 def child():
-    with closing(Child(niceness=1)) as child:
+    with closing(ChildProcess(niceness=1)) as child:
         yield child
 
 

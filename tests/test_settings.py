@@ -34,12 +34,12 @@ def test_a_bad_setting_is_named(monkeypatch):
 
 
 def test_the_manual_lists_every_setting():
-    listed = re.findall(r"^\| `BURSTGATE_(\w+)`", (DOCS / "settings.md").read_text(), re.MULTILINE)
+    listed = re.findall(r"^\| `BURSTGATE_(\w+)`", (DOCS / "reference/settings.md").read_text(), re.MULTILINE)
     assert sorted(listed) == sorted(name.upper() for name in Settings.model_fields)
 
 
 def test_the_manual_lists_every_error_code_with_its_status():
-    listed = re.findall(r"^\| (\d{3}) \| `(\w+)`", (DOCS / "api.md").read_text(), re.MULTILINE)
+    listed = re.findall(r"^\| (\d{3}) \| `(\w+)`", (DOCS / "reference/api.md").read_text(), re.MULTILINE)
     kinds = [kind for kind in vars(errors).values() if hasattr(kind, "code")]
     assert set(listed) == {(str(kind.status), kind.code) for kind in kinds}
 

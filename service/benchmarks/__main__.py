@@ -1,4 +1,4 @@
-"""Print the table of ``docs/performance.md``: ``python -m benchmarks [MODULE ...]``."""
+"""Print the table of ``docs/explanation/performance.md``: ``python -m benchmarks [MODULE ...]``."""
 
 import argparse
 import subprocess

@@ -1,4 +1,4 @@
-"""The tables and plots of ``docs/accuracy.md``: a backtest of every public trace, pooled."""
+"""The tables and plots of ``docs/explanation/accuracy.md``: a backtest of every public trace, pooled."""
 
 import sys
 from collections import defaultdict
@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 
 from benchmarks.traces import describe, public_traces
 from burstgate import models, queueing
-from burstgate.arrays import Floats
 from burstgate.experiments.backtest import Backtest, BacktestOptions, backtest
+from burstgate.numeric.arrays import Floats
 
 _KINDS = tuple(kind for kind in models.KINDS if models.model_class(kind).is_fittable())
 _PARTS = {"fitted traffic": 1.0, "following traffic": 0.5}

@@ -19,7 +19,7 @@ import httpx
 from benchmarks.harness import Row
 from benchmarks.links import Network
 from benchmarks.serving import Caller, burstgate_server, empty_server
-from burstgate.services import Services
+from burstgate.runtime.services import Services
 from burstgate.settings import Settings
 
 _CALLS, _BURST = 110, 10

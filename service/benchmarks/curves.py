@@ -8,7 +8,7 @@ from scipy import stats
 
 from benchmarks.harness import Row, race
 from burstgate import models, queueing
-from burstgate.arrays import Floats
+from burstgate.numeric.arrays import Floats
 from burstgate.traffic import Trace
 
 _MEAN, _STD, _HURST, _DEPTH = 7, 7, 0.8, 15

@@ -9,9 +9,9 @@ import numpy as np
 
 from benchmarks.harness import Row, race
 from burstgate import models
-from burstgate.arrays import Floats
 from burstgate.models.noise.algorithms import GENERATORS
-from burstgate.models.options import Algorithm
+from burstgate.numeric.arrays import Floats
+from burstgate.schemas.options import Algorithm
 from burstgate.traffic import analysis
 
 _BINS = 2**20

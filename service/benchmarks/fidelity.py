@@ -9,9 +9,9 @@ import numpy as np
 
 from benchmarks.traces import Trial, public_traces
 from burstgate import models
-from burstgate.arrays import Floats
 from burstgate.experiments.simulation import SimulationOptions, simulate
 from burstgate.models import FitOptions
+from burstgate.numeric.arrays import Floats
 from burstgate.queueing import replay
 from burstgate.traffic import Trace
 from burstgate.traffic.readers import ReadOptions, read_trace

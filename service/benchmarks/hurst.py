@@ -9,7 +9,7 @@ import numpy as np
 
 from benchmarks.fgn import noise
 from benchmarks.harness import Row, race
-from burstgate.arrays import Floats
+from burstgate.numeric.arrays import Floats
 from burstgate.traffic import analysis
 
 _BINS = 2**14

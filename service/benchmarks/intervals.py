@@ -3,8 +3,8 @@
 import numpy as np
 
 from burstgate import models
-from burstgate.arrays import Floats
 from burstgate.experiments.simulation import Simulation, SimulationOptions, simulate
+from burstgate.numeric.arrays import Floats
 from burstgate.traffic import Trace
 
 _TRIALS = 200

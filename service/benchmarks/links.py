@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from burstgate import models, queueing
-from burstgate.admission.ledger import Turn
 from burstgate.admission.records import Demand, Flow, Promise
 from burstgate.admission.rows import flows
-from burstgate.services import Services
+from burstgate.admission.transaction import LinkTransaction
+from burstgate.runtime.services import Services
 from burstgate.traffic import Trace
 from burstgate.units import Buffer
 
@@ -44,8 +44,8 @@ class Network:
         load, _ = self._services.planner.combine(full)
         self.empty_link(link, queueing.least_capacity(load, _BUFFER, _TARGET, "safe").capacity_bps)
 
-        def fill(turn: Turn) -> None:
-            locked, pins = turn.lock([link])[link], [turn.pin(name, None) for name in names] * each
+        def fill(turn: LinkTransaction) -> None:
+            locked, pins = turn.lock([link])[link], [turn.hold_version(name, None) for name in names] * each
             turn.save(replace(locked, counts=Counter(pins), first_expiry=turn.now + _TTL))
             for number, pin in enumerate(pins):
                 flow = Flow(link, f"old-{number}", pin, 1, _TTL, turn.now + _TTL, turn.now, None)

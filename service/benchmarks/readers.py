@@ -15,7 +15,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from benchmarks.harness import Row, race
-from burstgate.arrays import Ints
+from burstgate.numeric.arrays import Ints
 from burstgate.traffic.readers import ReadOptions, read_trace
 
 _PACKETS, _ROWS = 300_000, 2_000_000

@@ -4,8 +4,8 @@ import numpy as np
 
 from benchmarks.traces import Trial, describe, public_traces
 from burstgate import models, queueing
-from burstgate.arrays import Floats
 from burstgate.models.measured import drift
+from burstgate.numeric.arrays import Floats
 from burstgate.units import Buffer
 
 _WEIGHTS = (0, 0.1, 0.2, 0.25, 0.3, 0.35, 0.4, 0.5, 0.75, 1)

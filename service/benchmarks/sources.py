@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from burstgate import models, queueing
-from burstgate.arrays import Floats
+from burstgate.numeric.arrays import Floats
 from burstgate.queueing import replay
 
 _BIN_SECONDS = 0.04

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from benchmarks.harness import Row, race
-from burstgate.arrays import Floats
 from burstgate.models.mwm import Mwm
+from burstgate.numeric.arrays import Floats
 
 BINS = 2**24
 PARAMETERS = {"mean": 7, "std": 7, "hurst": 0.8, "scales": 15}

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from burstgate import queueing
-from burstgate.arrays import Floats
+from burstgate.numeric.arrays import Floats
 from burstgate.queueing import replay
 from burstgate.traffic import Trace
 from burstgate.units import Buffer

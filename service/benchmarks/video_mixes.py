@@ -4,7 +4,7 @@ import numpy as np
 
 from benchmarks.traces import Trial, describe, public_traces
 from burstgate import models, queueing
-from burstgate.arrays import Floats
+from burstgate.numeric.arrays import Floats
 from burstgate.traffic import Trace
 
 _BIN_SECONDS = 0.04

@@ -1,11 +1,5 @@
-"""The doubts that accompany an answer: what replies list under ``warnings``."""
+"""The released name of ``burstgate.warnings.BurstgateWarning``."""
 
-from dataclasses import dataclass
+from burstgate.warnings import BurstgateWarning as Notice
 
-
-@dataclass(frozen=True, slots=True)
-class Notice:
-    """One doubt: a stable ``code`` for programs and a ``detail`` for people."""
-
-    code: str
-    detail: str
+__all__ = ["Notice"]

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Literal
 
 from burstgate.errors import InvalidRequestError
 
@@ -45,6 +46,44 @@ class Buffer:
     def size(self, capacity_bps: float) -> float:
         """The buffer in bytes on a link of this capacity."""
         return self.bytes + self.seconds * capacity_bps / 8
+
+
+Measure = Literal["overflow", "loss"]
+"""What a target limits: P(Q > buffer) in an endless queue, or the share of bytes that the buffer drops."""
+
+
+@dataclass(frozen=True, slots=True)
+class Target:
+    """The most overflow, or the most loss, that is allowed.
+
+    >>> Target(0.001, "loss").is_met(0.0004), str(Target(0.001, "loss"))
+    (True, 'loss ≤ 0.001')
+    """
+
+    limit: float
+    measure: Measure = "overflow"
+
+    def is_met(self, value: float) -> bool:
+        """Whether so much overflow or loss is allowed. NaN is not."""
+        return value <= self.limit
+
+    @property
+    def subject(self) -> str:
+        """The measure, as a message names it."""
+        return "loss" if self.measure == "loss" else "P(Q > buffer)"
+
+    def __str__(self) -> str:
+        return f"{self.subject} ≤ {self.limit:g}"
+
+
+def without_percent(value: object) -> object:
+    """A percentage as a share; anything else as it is.
+
+    >>> without_percent("0.1%"), without_percent("1e-3")
+    (0.001, '1e-3')
+    """
+    found = _QUANTITY.fullmatch(value.replace("\u00a0", " ")) if isinstance(value, str) else None
+    return float(f"{float(found[1]) / 100:.15g}") if found and found[2] == "%" else value
 
 
 def parse_seconds(value: object, name: str = "time") -> float:

@@ -1,4 +1,4 @@
-"""The headline figures of docs/accuracy.md and docs/lsystem.md hold on the public traces."""
+"""The headline figures of the docs hold on the public traces."""
 
 import numpy as np
 import pytest

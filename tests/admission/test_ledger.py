@@ -119,7 +119,7 @@ class Ledgers(RuleBasedStateMachine):
         for link in self.services.links.page():
             load, room = self.load(link.name), self.room[link.name]
             assert link.flow_count == sum(x.count for x in self.booked.values() if link.name in x.route)
-            assert link.standing.utilization == pytest.approx(load / (room + 0.5))
+            assert link.status.utilization == pytest.approx(load / (room + 0.5))
             assert link.overcommitted == (load > room)
             headroom = self.services.links.headroom(link.name, model, None)
             assert headroom.flows == max(room - load, 0) // self.latest[model][1]
@@ -128,7 +128,7 @@ class Ledgers(RuleBasedStateMachine):
     def flows_are_those_booked(self):
         for link in LINKS:
             found = self.services.flows.page(link, None, 100)
-            assert {x.id: (x.pin.model, x.pin.version, x.count) for x in found} == {
+            assert {x.id: (x.ref.model, x.ref.version, x.count) for x in found} == {
                 name: (x.model, x.version, x.count) for (name, _), x in self.booked.items() if link in x.route
             }
 

@@ -13,8 +13,8 @@ from fastapi.testclient import TestClient
 
 from burstgate import models
 from burstgate.api.app import create_app
-from burstgate.backup import write_backup
 from burstgate.catalog.versions import FORMAT
+from burstgate.runtime.backup import write_backup
 from burstgate.settings import Settings
 from burstgate.store.database import Database
 from burstgate.store.migrate import migrate

@@ -7,10 +7,10 @@ import pytest
 from pydantic import TypeAdapter
 from sqlalchemy import text
 
-from burstgate.backup import restore_backup
 from burstgate.catalog.versions import FORMAT
 from burstgate.experiments.backtest import Backtest
 from burstgate.experiments.simulation import Simulation
+from burstgate.runtime.backup import restore_backup
 from tests.formats.record import FOLDER, shown
 from tests.support.requests import bearer
 from tests.support.service import sqlite_only
@@ -30,6 +30,9 @@ def cut_to(old, new):
     if isinstance(old, dict) and isinstance(new, dict):
         return {name: cut_to(old[name], new[name]) for name in old if name in new}
     if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        if old and all(isinstance(each, dict) and each.keys() == {"code", "detail"} for each in old):
+            codes = [each["code"] for each in old]  # Warnings are now listed gravest first.
+            new = sorted(new, key=lambda each: codes.index(each["code"]))
         return list(map(cut_to, old, new))
     return new
 

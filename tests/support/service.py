@@ -72,7 +72,7 @@ def database(settings):
 @pytest.fixture
 def services(settings, database):
     """The catalogs and stores, with no HTTP in front."""
-    from burstgate.services import Services
+    from burstgate.runtime.services import Services
 
     with closing(Services(settings)) as services:
         yield services

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 from sqlalchemy import func, select, update
 
-from burstgate.access.roles import Role
 from burstgate.errors import ConflictError, LimitExceededError, NotFoundError
+from burstgate.schemas.vocabulary import Role
 from burstgate.store.database import Database, upsert
-from burstgate.store.stamps import Sight, Stamps
+from burstgate.store.stamps import CachedRead, Stamps
 from burstgate.store.tables.keys import access_keys
 
 MOST_KEYS = 1000
@@ -34,7 +34,7 @@ class Key:
 
 
 @dataclass(slots=True, kw_only=True)
-class Ring(Sight):
+class Ring(CachedRead):
     """The keys that were valid when the database was last asked, by digest."""
 
     keys: dict[str, Key]

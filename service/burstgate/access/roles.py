@@ -1,11 +1,8 @@
 """The roles, and the least role that each request needs."""
 
 import re
-from typing import Literal, get_args
 
-Role = Literal["reader", "controller", "admin"]
-ROLES: tuple[Role, ...] = get_args(Role)
-"""Each may do all that those before it may."""
+from burstgate.schemas.vocabulary import ROLES, Role
 
 # The first rule that matches "METHOD path" holds. What no rule names is for admins alone.
 _RULES: tuple[tuple[Role | None, str], ...] = (

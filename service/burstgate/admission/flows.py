@@ -4,11 +4,13 @@ from collections.abc import Callable
 
 from burstgate.admission import deciding
 from burstgate.admission.deciding import Request, Verdict
-from burstgate.admission.ledger import Ledger, Turn
-from burstgate.admission.records import Flow, Outcome
+from burstgate.admission.ledger import Ledger
+from burstgate.admission.records import Flow
 from burstgate.admission.refusals import explain
 from burstgate.admission.rows import flows, links
+from burstgate.admission.transaction import LinkTransaction
 from burstgate.errors import NotFoundError
+from burstgate.schemas.vocabulary import Outcome
 
 _GONE = "it was never admitted, was released, or its lease ended."
 
@@ -22,24 +24,29 @@ class Flows:
 
     def admit(self, request: Request) -> Verdict:
         """Decide and reserve in one step, or raise ``AdmissionDeniedError``."""
-        verdict = self._ledger.transact(lambda turn: deciding.decide(turn, request))
+        verdict = self._ledger.transact(lambda transaction: deciding.decide(transaction, request))
         if not request.dry_run:
             self.on_decision(verdict.outcome)
         if verdict.outcome == "refused":
-            raise explain(request, verdict, self._ledger.judge)
+            raise explain(request, verdict, self._ledger.calculator)
         return verdict
 
     def release(self, flow_id: str, link: str | None) -> None:
         """End a flow on a link; without a link, end the path of that id."""
 
-        def work(turn: Turn) -> None:
-            locked, held = deciding.lock_flow(turn, flow_id, [link] if link else [], is_path=link is None)
+        def work(transaction: LinkTransaction) -> None:
+            locked, held = deciding.lock_flow(
+                transaction, flow_id, [link] if link else [], is_path=link is None
+            )
             if not held:
                 raise _missing(flow_id, link)
-            left = [deciding.release(turn, turn.up_to_date(locked[name]), held[name]) for name in held]
-            turn.standings(left)  # Asks for all the tables that are missing at once.
+            left = [
+                deciding.release(transaction, transaction.up_to_date(locked[name]), held[name])
+                for name in held
+            ]
+            transaction.statuses(left)  # Asks for all the tables that are missing at once.
             for each in left:
-                turn.save(each)
+                transaction.save(each)
 
         self._ledger.transact(work)
 

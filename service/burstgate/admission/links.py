@@ -4,22 +4,23 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from burstgate.admission.judge import Question
-from burstgate.admission.ledger import Ledger, Turn
-from burstgate.admission.records import Decision, Link, Pin, Promise
+from burstgate.admission.calculator import Question
+from burstgate.admission.ledger import Ledger
+from burstgate.admission.records import Decision, Link, ModelVersionRef, Promise
 from burstgate.admission.rows import decisions, flows, links
+from burstgate.admission.transaction import LinkTransaction
 from burstgate.catalog import versions
 from burstgate.errors import InUseError, LimitExceededError, NotFoundError
-from burstgate.notices import Notice
+from burstgate.warnings import BurstgateWarning
 
 
 @dataclass(frozen=True, slots=True)
 class Headroom:
-    """How many more flows of a model version fit, and the doubts about the link with that many."""
+    """How many more flows of a model version fit, and the warnings about the link with that many."""
 
-    pin: Pin
+    ref: ModelVersionRef
     flows: int
-    warnings: tuple[Notice, ...]
+    warnings: tuple[BurstgateWarning, ...]
 
 
 class Links:
@@ -31,25 +32,27 @@ class Links:
     def put(self, name: str, promise: Promise, background: str | None) -> tuple[Link, bool]:
         """Create a link, or change one and keep its flows. Also tells whether it is new."""
 
-        def work(turn: Turn) -> tuple[Link, bool]:
+        def work(transaction: LinkTransaction) -> tuple[Link, bool]:
             is_new = False
-            while not (locked := turn.lock([], unless_deleted=[name])):
-                is_new = links.add(turn.connection, Link(name, promise, self._ledger.clock()))
-            pin = None if background is None else turn.pin(background, None)
-            return turn.save(turn.up_to_date(replace(locked[name], promise=promise, background=pin))), is_new
+            while not (locked := transaction.lock([], unless_deleted=[name])):
+                is_new = links.add(transaction.connection, Link(name, promise, self._ledger.clock()))
+            ref = None if background is None else transaction.hold_version(background, None)
+            return transaction.save(
+                transaction.up_to_date(replace(locked[name], promise=promise, background=ref))
+            ), is_new
 
         return self._ledger.transact(work)
 
     def delete(self, name: str) -> None:
         """Delete a link with its flows and its log, unless a path crosses it."""
 
-        def work(turn: Turn) -> None:
-            turn.lock([name])
-            if path := flows.some_path_over(turn.connection, name, turn.now):
+        def work(transaction: LinkTransaction) -> None:
+            transaction.lock([name])
+            if path := flows.some_path_over(transaction.connection, name, transaction.now):
                 raise InUseError(
                     f"The path {path!r} crosses the link {name!r}: release or reroute its paths first."
                 )
-            links.remove(turn.connection, name)
+            links.remove(transaction.connection, name)
 
         self._ledger.transact(work)
 
@@ -77,16 +80,16 @@ class Links:
 
     def headroom(self, name: str, model: str, version: int | None) -> Headroom:
         """How many more flows of a model the link would admit now."""
-        link, judge = self.find(name), self._ledger.judge
+        link, calculator = self.find(name), self._ledger.calculator
         with self._ledger.database.read() as connection:
-            pin = Pin.of(versions.find(connection, model, version))
+            ref = ModelVersionRef.of(versions.find(connection, model, version))
         try:
-            judge.check_size(link.counts + Counter([pin]), f"The link {name!r}")
+            calculator.check_size(link.counts + Counter([ref]), f"The link {name!r}")
         except LimitExceededError as limit:
-            return Headroom(pin, 0, (Notice(limit.code, limit.detail),))
-        count = judge.headroom(link, pin)
-        full = judge.standing(Question.of(link.promise, link.traffic + Counter({pin: max(count, 1)})))
-        return Headroom(pin, count, full.warnings)
+            return Headroom(ref, 0, (BurstgateWarning(limit.code, limit.detail),))
+        count = calculator.headroom(link, ref)
+        full = calculator.status(Question.of(link.promise, link.traffic + Counter({ref: max(count, 1)})))
+        return Headroom(ref, count, full.warnings)
 
     def decisions(self, name: str, before: int | None, limit: int) -> list[Decision]:
         """A link's log, newest first."""

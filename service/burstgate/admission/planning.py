@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 
 from burstgate import queueing
-from burstgate.admission.judge import Judge, mix_of
-from burstgate.admission.records import Demand, Pin
+from burstgate.admission.calculator import Calculator, mix_of
+from burstgate.admission.records import Demand, ModelVersionRef
 from burstgate.catalog import versions
 from burstgate.queueing import Load
 from burstgate.store.database import Database
@@ -14,15 +14,17 @@ from burstgate.store.database import Database
 class Planner:
     """Turns lists of stored models into loads."""
 
-    def __init__(self, database: Database, judge: Judge) -> None:
+    def __init__(self, database: Database, calculator: Calculator) -> None:
         self._database = database
-        self._judge = judge
+        self._calculator = calculator
 
-    def combine(self, demands: Sequence[Demand]) -> tuple[Load, Counter[Pin]]:
+    def combine(self, demands: Sequence[Demand]) -> tuple[Load, Counter[ModelVersionRef]]:
         """The load of all the flows together, and the versions that it rests on. This may block."""
-        counts = Counter[Pin]()
+        counts = Counter[ModelVersionRef]()
         with self._database.read() as connection:
             for demand in demands:
-                counts[Pin.of(versions.find(connection, demand.model, demand.version))] += demand.count
-        self._judge.check_size(counts, "The mix")
-        return queueing.combine(self._judge.loads(mix_of(counts))), counts
+                counts[ModelVersionRef.of(versions.find(connection, demand.model, demand.version))] += (
+                    demand.count
+                )
+        self._calculator.check_size(counts, "The mix")
+        return queueing.combine(self._calculator.loads(mix_of(counts))), counts

@@ -2,17 +2,16 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from burstgate.catalog.versions import ModelVersion
-from burstgate.notices import Notice
 from burstgate.queueing import Method, Tail
+from burstgate.schemas.vocabulary import Outcome
 from burstgate.units import Buffer
+from burstgate.warnings import BurstgateWarning
 
-Outcome = Literal["admitted", "renewed", "replaced", "refused"]
 
-
-class Pin(NamedTuple):
+class ModelVersionRef(NamedTuple):
     """One version of a model, as flows hold it."""
 
     version_id: int
@@ -20,7 +19,7 @@ class Pin(NamedTuple):
     version: int
 
     @classmethod
-    def of(cls, found: ModelVersion) -> "Pin":
+    def of(cls, found: ModelVersion) -> "ModelVersionRef":
         return cls(found.id, found.name, found.version)
 
 
@@ -39,16 +38,16 @@ class Promise:
 
 
 @dataclass(frozen=True, slots=True)
-class Standing:
+class LinkStatus:
     """How a link fares with some traffic. By default, with none."""
 
     probability: float = 0.0
     utilization: float = 0.0
     critical_time_scale_seconds: float | None = None
-    warnings: tuple[Notice, ...] = ()
+    warnings: tuple[BurstgateWarning, ...] = ()
 
     @classmethod
-    def of(cls, tail: Tail) -> "Standing":
+    def of(cls, tail: Tail) -> "LinkStatus":
         return cls(tail.probability, tail.utilization, tail.critical_time_scale_seconds, tail.warnings)
 
 
@@ -59,9 +58,9 @@ class Link:
     name: str
     promise: Promise
     created_at: float
-    background: Pin | None = None
-    counts: Counter[Pin] = field(default_factory=Counter)
-    standing: Standing = Standing()
+    background: ModelVersionRef | None = None
+    counts: Counter[ModelVersionRef] = field(default_factory=Counter)
+    status: LinkStatus = LinkStatus()
     first_expiry: float | None = None
     """No lease ends before this."""
     admitted: int = 0
@@ -73,10 +72,10 @@ class Link:
 
     @property
     def overcommitted(self) -> bool:
-        return not self.standing.probability <= self.promise.target
+        return not self.status.probability <= self.promise.target
 
     @property
-    def traffic(self) -> Counter[Pin]:
+    def traffic(self) -> Counter[ModelVersionRef]:
         """The flows and the background."""
         return self.counts + Counter([self.background]) if self.background else self.counts
 
@@ -96,7 +95,7 @@ class Flow:
 
     link: str
     id: str
-    pin: Pin
+    ref: ModelVersionRef
     count: int
     ttl_seconds: float | None
     expires_at: float | None

@@ -4,7 +4,7 @@ import asyncio
 from concurrent.futures import ThreadPoolExecutor
 
 from burstgate.admission.deciding import Request, Verdict
-from burstgate.services import Services
+from burstgate.runtime.services import Services
 
 # Threads of their own, so that callers who queue for a link's lock leave the common pool to other requests.
 _DECIDERS = ThreadPoolExecutor(32, "decide")

@@ -6,7 +6,8 @@ import numpy as np
 from pydantic_core import to_json
 
 from burstgate import queueing
-from burstgate.api.schemas.answers import (
+from burstgate.queueing import Load, Sizing
+from burstgate.schemas.answers import (
     Answer,
     BufferQuery,
     CapacityQuery,
@@ -15,7 +16,6 @@ from burstgate.api.schemas.answers import (
     CurvesBody,
     TailQuery,
 )
-from burstgate.queueing import Load, Sizing
 
 
 def tail(load: Load, query: TailQuery, version: int | None = None) -> Answer:

@@ -16,7 +16,7 @@ from burstgate.api.routes import routers
 from burstgate.api.shortcuts import AdmissionShortcut, TailShortcut
 from burstgate.api.strictness import Bodies, check_body, check_query
 from burstgate.errors import InvalidRequestError
-from burstgate.services import Services
+from burstgate.runtime.services import Services
 from burstgate.settings import Settings
 
 _DESCRIPTION = """\

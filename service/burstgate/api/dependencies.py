@@ -7,7 +7,7 @@ from fastapi import Depends, Request
 
 from burstgate.catalog.models import ModelCatalog
 from burstgate.catalog.traces import TraceCatalog
-from burstgate.services import Services
+from burstgate.runtime.services import Services
 from burstgate.settings import Settings
 from burstgate.store.database import Database
 

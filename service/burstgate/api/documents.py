@@ -5,9 +5,9 @@ from dataclasses import asdict
 from functools import cache
 
 from burstgate import models
-from burstgate.api.schemas.models import KindReply, ModelBody, ModelReply
 from burstgate.catalog.versions import FORMAT, ModelDocument
 from burstgate.errors import InvalidModelError
+from burstgate.schemas.models import KindReply, ModelBody, ModelReply
 
 
 def build(body: ModelBody) -> models.Model:

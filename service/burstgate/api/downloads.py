@@ -12,7 +12,7 @@ from numpy.lib import format as npy
 from pydantic_core import to_json
 from starlette.background import BackgroundTask
 
-from burstgate.arrays import Floats
+from burstgate.numeric.arrays import Floats
 from burstgate.store.arrays import StoredArray
 
 Format = Literal["npy", "csv", "json"]

@@ -10,10 +10,11 @@ from urllib.parse import urlsplit
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from burstgate.access.keys import Key, Keys, Ring, digest
-from burstgate.access.roles import Role, includes, role_needed
+from burstgate.access.roles import includes, role_needed
 from burstgate.api.problems import problem_response
 from burstgate.api.renewal import renew_early
 from burstgate.errors import BurstgateError, ForbiddenError, UnauthorizedError
+from burstgate.schemas.vocabulary import Role
 from burstgate.settings import Settings
 
 CALLER = "burstgate.caller"

@@ -23,18 +23,19 @@ from sqlalchemy import func, select
 
 from burstgate import __version__
 from burstgate.admission.overview import overview
-from burstgate.admission.records import Link, Outcome
+from burstgate.admission.records import Link
 from burstgate.jobs.records import count_by_state
-from burstgate.services import Services
+from burstgate.runtime.services import Services
+from burstgate.schemas.vocabulary import Outcome
 from burstgate.store.tables.models import models
 from burstgate.store.tables.traces import traces
 
 _BUCKETS = (0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60)
 _METHODS = {"GET", "HEAD", "POST", "PUT", "DELETE"}
 _LINK_GAUGES: dict[str, tuple[str, Callable[[Link], float]]] = {
-    "probability": ("P(Q > buffer) with the link's present flows.", lambda link: link.standing.probability),
+    "probability": ("P(Q > buffer) with the link's present flows.", lambda link: link.status.probability),
     "target": ("The highest P(Q > buffer) that the link allows.", lambda link: link.promise.target),
-    "utilization": ("The mean rate over the capacity.", lambda link: link.standing.utilization),
+    "utilization": ("The mean rate over the capacity.", lambda link: link.status.utilization),
     "flows": ("The flows on the link.", lambda link: link.flow_count),
 }
 

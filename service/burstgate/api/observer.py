@@ -11,7 +11,7 @@ from burstgate.api.gate import CALLER
 from burstgate.api.metrics import Metrics
 from burstgate.api.problems import problem_response
 from burstgate.errors import BurstgateError
-from burstgate.logs import Log, request_id
+from burstgate.runtime.logs import Log, request_id
 from burstgate.settings import Settings
 
 ROUTE = "burstgate.route"

@@ -8,8 +8,8 @@ from typing import Annotated, Any, Generic, TypeVar
 from fastapi import Depends, Query
 from pydantic import Field
 
-from burstgate.api.schemas.base import Reply
 from burstgate.errors import InvalidRequestError
+from burstgate.schemas.base import Reply
 
 Item = TypeVar("Item")
 Row = TypeVar("Row")

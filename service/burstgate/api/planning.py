@@ -5,8 +5,6 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel
 
-from burstgate.api.schemas.admission import DemandBody
-from burstgate.api.schemas.jobs import BacktestRequest, JobRequest, SimulationRequest, SynthesisRequest
 from burstgate.experiments.backtest import BacktestOptions
 from burstgate.experiments.simulation import SimulationOptions
 from burstgate.jobs.work.backtest import BacktestPlan
@@ -14,7 +12,9 @@ from burstgate.jobs.work.plan import ModelCopy, Plan
 from burstgate.jobs.work.simulation import SimulationPlan
 from burstgate.jobs.work.synthesis import SynthesisPlan
 from burstgate.models import SynthesisOptions
-from burstgate.services import Services
+from burstgate.runtime.services import Services
+from burstgate.schemas.admission import DemandBody
+from burstgate.schemas.jobs import BacktestRequest, JobRequest, SimulationRequest, SynthesisRequest
 
 Options = TypeVar("Options", bound=BaseModel)
 

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from burstgate.errors import BurstgateError
-from burstgate.store.stamps import TRUSTED_SECONDS, Sight
+from burstgate.store.stamps import TRUSTED_SECONDS, CachedRead
 
 
-def renew_early(sight: Sight, look_up: Callable[..., object], *arguments: object) -> None:
+def renew_early(sight: CachedRead, look_up: Callable[..., object], *arguments: object) -> None:
     """Ask again in the background once half of a sight's life has passed."""
     if not sight.renewing and time.monotonic() - sight.asked_at > TRUSTED_SECONDS / 2:
         sight.renewing = True

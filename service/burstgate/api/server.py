@@ -14,8 +14,8 @@ from burstgate.access.keys import Keys
 from burstgate.api.gate import is_loopback
 from burstgate.errors import InvalidRequestError
 from burstgate.jobs.choice import server_runner
-from burstgate.lifeline import end_with_parent
-from burstgate.logs import configure_logging
+from burstgate.processes.parent_death import end_with_parent
+from burstgate.runtime.logs import configure_logging
 from burstgate.settings import Settings
 from burstgate.store.database import Database
 from burstgate.store.files import FileStore

@@ -13,7 +13,7 @@ from burstgate import errors
 from burstgate.api.strictness import LABEL, allow_body
 from burstgate.catalog.work import FromFile
 from burstgate.errors import InvalidRequestError
-from burstgate.services import Services
+from burstgate.runtime.services import Services
 from burstgate.traffic.readers import ReadLimits, ReadOptions
 
 READING_ERRORS = (

@@ -2,8 +2,8 @@
 
 from contextlib import closing
 
-from burstgate.api.schemas.traces import View, ViewHistogram, ViewQuery
 from burstgate.errors import InvalidRequestError
+from burstgate.schemas.traces import View, ViewHistogram, ViewQuery
 from burstgate.store.arrays import StoredArray
 from burstgate.traffic.view import aggregate, histogram
 

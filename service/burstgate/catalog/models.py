@@ -13,13 +13,13 @@ from burstgate.catalog.cache import Cache
 from burstgate.catalog.versions import ModelDocument, ModelVersion
 from burstgate.errors import InUseError
 from burstgate.models import Model
-from burstgate.notices import Notice
 from burstgate.store.database import Database
-from burstgate.store.stamps import Sight, Stamps
+from burstgate.store.stamps import CachedRead, Stamps
+from burstgate.warnings import BurstgateWarning
 
 
 @dataclass(slots=True, kw_only=True)
-class Sighting(Sight):
+class Sighting(CachedRead):
     """What a name stood for when the database was last asked."""
 
     version: ModelVersion
@@ -40,7 +40,11 @@ class ModelCatalog:
         """Lets go of those references to a model that have run out."""
 
     def put(
-        self, name: str, model: Model, warnings: Sequence[Notice] = (), source: dict[str, Any] | None = None
+        self,
+        name: str,
+        model: Model,
+        warnings: Sequence[BurstgateWarning] = (),
+        source: dict[str, Any] | None = None,
     ) -> ModelDocument:
         """Store a new version."""
         with self._database.write() as connection:

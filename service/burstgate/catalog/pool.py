@@ -10,8 +10,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import TypeVar
 
-from burstgate.children import Child
 from burstgate.errors import LimitExceededError, QueueFullError, UnavailableError, WorkerLostError
+from burstgate.processes.child_process import ChildProcess
 
 Value = TypeVar("Value")
 
@@ -25,7 +25,7 @@ class Pool:
     def __init__(self, count: int, niceness: int, most_seconds: float) -> None:
         self._count, self._niceness, self._most_seconds = count, niceness, most_seconds
         self._threads = ThreadPoolExecutor(count or 1, "pool")
-        self._children: dict[int, Child] = {}
+        self._children: dict[int, ChildProcess] = {}
         self._places = threading.BoundedSemaphore(count + MOST_WAITING)
         self._closing = False
 
@@ -60,7 +60,7 @@ class Pool:
                     limit=self._most_seconds,
                 )
 
-        child = self._children.setdefault(threading.get_ident(), Child(self._niceness))
+        child = self._children.setdefault(threading.get_ident(), ChildProcess(self._niceness))
         try:
             return child.call(work, *arguments, watch=watch)
         finally:

@@ -11,12 +11,12 @@ import numpy as np
 from sqlalchemy import Connection, delete, select, update
 
 from burstgate.errors import NotFoundError, StorageFullError, UnavailableError
-from burstgate.notices import Notice
 from burstgate.store.arrays import StoredArray
 from burstgate.store.database import Database, upsert
 from burstgate.store.files import FileStore
 from burstgate.store.tables.traces import traces
 from burstgate.traffic import Trace
+from burstgate.warnings import BurstgateWarning
 
 logger = logging.getLogger(__name__)
 
@@ -30,7 +30,7 @@ class TraceFacts:
     total_bytes: float
     packets: float | None
     read_as: dict[str, Any]
-    warnings: list[Notice]
+    warnings: list[BurstgateWarning]
 
     @property
     def duration_seconds(self) -> float:
@@ -136,7 +136,7 @@ def _write(connection: Connection, values: dict[str, Any]) -> str | None:
 
 
 def _stored(values: dict[str, Any]) -> StoredTrace:
-    fields: dict[str, Any] = values | {"warnings": [Notice(**each) for each in values["warnings"]]}
+    fields: dict[str, Any] = values | {"warnings": [BurstgateWarning(**each) for each in values["warnings"]]}
     return StoredTrace(**fields)
 
 

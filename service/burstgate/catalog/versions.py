@@ -10,10 +10,10 @@ from sqlalchemy import Connection, bindparam, delete, func, insert, select, upda
 
 from burstgate.errors import IncompatibleDataError, NotFoundError
 from burstgate.models import Model, build
-from burstgate.notices import Notice
 from burstgate.store.database import upsert
 from burstgate.store.prepared import Prepared
 from burstgate.store.tables.models import model_counters, model_versions, models
+from burstgate.warnings import BurstgateWarning
 
 FORMAT = 1
 """The layout of stored parameters. Raise it when a kind's parameters change their meaning."""
@@ -38,7 +38,7 @@ class ModelDocument:
 
     version: ModelVersion
     parameters: dict[str, Any]
-    warnings: list[Notice]
+    warnings: list[BurstgateWarning]
     source: dict[str, Any] | None
 
     def build(self) -> Model:
@@ -78,7 +78,9 @@ def document(connection: Connection, version_id: int) -> ModelDocument:
             f"The model {row.name!r} was stored by a newer Burstgate: upgrade this one."
         )
     version = ModelVersion(*(getattr(row, column.name) for column in _COLUMNS))
-    return ModelDocument(version, row.parameters, [Notice(**each) for each in row.warnings], row.source)
+    return ModelDocument(
+        version, row.parameters, [BurstgateWarning(**each) for each in row.warnings], row.source
+    )
 
 
 def latest_of_each(connection: Connection, after: str | None, limit: int) -> list[ModelVersion]:
@@ -97,7 +99,11 @@ def history(connection: Connection, name: str, before: int | None, limit: int) -
 
 
 def add(
-    connection: Connection, name: str, model: Model, warnings: Sequence[Notice], source: dict[str, Any] | None
+    connection: Connection,
+    name: str,
+    model: Model,
+    warnings: Sequence[BurstgateWarning],
+    source: dict[str, Any] | None,
 ) -> ModelDocument:
     """Store a model as the next version of a name."""
     # The counter's row is the lock that puts the writes to one name in order.

@@ -7,11 +7,11 @@ from typing import Any
 from burstgate import models
 from burstgate.catalog.traces import StoredTrace, TraceFacts, load_trace, save_trace
 from burstgate.experiments import evidence
-from burstgate.notices import Notice
 from burstgate.store.files import FileStore, needing_room
 from burstgate.traffic import Trace
 from burstgate.traffic.analysis import Analysis, AnalysisOptions, analyze
 from burstgate.traffic.readers import Reading, ReadLimits, ReadOptions, read_trace
+from burstgate.warnings import BurstgateWarning
 
 
 @dataclass(frozen=True)
@@ -41,12 +41,12 @@ class FromStorage:
 
 @dataclass(frozen=True)
 class Fit:
-    """A fitted model as plain data, with the doubts of the reading and of the fit."""
+    """A fitted model as plain data, with the warnings of the reading and of the fit."""
 
     kind: str
     parameters: dict[str, Any]
     trace: TraceFacts
-    warnings: list[Notice]
+    warnings: list[BurstgateWarning]
 
     def build(self) -> models.Model:
         """The model."""

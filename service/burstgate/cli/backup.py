@@ -11,7 +11,7 @@ def backup(
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:
     """Write the database and the stored files to one archive. The server may keep running."""
-    from burstgate.backup import write_backup
+    from burstgate.runtime.backup import write_backup
     from burstgate.settings import Settings
 
     if file.exists() and not force:
@@ -28,7 +28,7 @@ def restore(
     file: Annotated[Path, typer.Argument(exists=True, dir_okay=False, help="An archive that backup wrote.")],
 ) -> None:
     """Fill an empty database and its file storage from an archive, whichever database it came from."""
-    from burstgate.backup import restore_backup
+    from burstgate.runtime.backup import restore_backup
     from burstgate.settings import Settings
 
     typer.echo(f"Restored {restore_backup(Settings(), file)} from {file}.")

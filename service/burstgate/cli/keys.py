@@ -4,12 +4,12 @@ from typing import Annotated
 
 import typer
 
-from burstgate.access.roles import Role
 from burstgate.cli.shell import words
 from burstgate.cli.shell.help import Listing
 from burstgate.cli.shell.report import Report, Table, note
 from burstgate.cli.shell.run import Run
 from burstgate.cli.shell.verb import add_verb
+from burstgate.schemas.vocabulary import Role
 
 keys = typer.Typer(cls=Listing, help="List, make and revoke access keys.")
 

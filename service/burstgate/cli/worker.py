@@ -22,7 +22,7 @@ def worker(
 ) -> None:
     """Run the jobs that servers send through BURSTGATE_BROKER_URL, until a signal says to stop."""
     from burstgate.jobs.choice import worker_runner
-    from burstgate.logs import configure_logging
+    from burstgate.runtime.logs import configure_logging
     from burstgate.settings import Settings
     from burstgate.store.database import Database
     from burstgate.store.files import FileStore

@@ -3,13 +3,13 @@
 from collections.abc import AsyncIterator, Mapping, Sequence
 from typing import Any
 
-from burstgate.api.schemas.admission import CheckReply, SizingReply
-from burstgate.api.schemas.flows import FlowGrant, FlowReply, PathGrant, PathReply
-from burstgate.api.schemas.links import DecisionReply, HeadroomReply, LinkReply
 from burstgate.client.session import Quantity, Session, route
 from burstgate.client.styles import listing, operation
 from burstgate.client.wire import Call
-from burstgate.queueing import Method
+from burstgate.schemas.admission import CheckReply, SizingReply
+from burstgate.schemas.flows import FlowGrant, FlowReply, PathGrant, PathReply
+from burstgate.schemas.links import DecisionReply, HeadroomReply, LinkReply
+from burstgate.schemas.vocabulary import Method
 
 Mix = Mapping[str, int] | Sequence[Mapping[str, Any]]
 """Counts by model, or a list of ``{model, version, count}``."""

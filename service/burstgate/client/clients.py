@@ -10,7 +10,7 @@ from burstgate.client.jobs import Jobs
 from burstgate.client.keys import Keys
 from burstgate.client.lease import AsyncLease, Lease
 from burstgate.client.models import Models
-from burstgate.client.session import Patience, Quantity, connection
+from burstgate.client.session import Quantity, RetryPolicy, connection
 from burstgate.client.styles import Awaited, Blocking
 from burstgate.client.traces import Traces
 from burstgate.client.wire import AsyncWire, BlockingWire, Wire
@@ -39,7 +39,7 @@ class _Calls(Models, Traces, Admission, Jobs, Keys, Generic[Held]):
         options = connection(url, key)
         options["headers"] |= httpx_options.pop("headers", {})
         wire = self._connect(options | httpx_options)
-        super().__init__(wire, options["base_url"], Patience(timeout, work_timeout, retries))
+        super().__init__(wire, options["base_url"], RetryPolicy(timeout, work_timeout, retries))
 
     def lease(
         self,

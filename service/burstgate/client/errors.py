@@ -5,9 +5,9 @@ from typing import Any
 import httpx
 
 from burstgate import errors
-from burstgate.api.schemas.jobs import JobReply
 from burstgate.errors import AdmissionDeniedError, BurstgateError
-from burstgate.notices import Notice
+from burstgate.schemas.jobs import JobReply
+from burstgate.warnings import BurstgateWarning
 
 _ENVELOPE = {"type", "title", "status", "code", "detail"}
 
@@ -42,8 +42,8 @@ class RefusedError(AdmissionDeniedError):
         return int(self.facts["headroom"])
 
     @property
-    def warnings(self) -> list[Notice]:
-        return [Notice(each["code"], each["detail"]) for each in self.facts.get("warnings", [])]
+    def warnings(self) -> list[BurstgateWarning]:
+        return [BurstgateWarning(**each) for each in self.facts.get("warnings", [])]
 
 
 class NoReplyError(BurstgateError):

@@ -7,12 +7,12 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from burstgate.api.schemas.flows import FlowGrant
 from burstgate.client.admission import flow_path
 from burstgate.client.errors import LeaseLostError
 from burstgate.client.session import Session
 from burstgate.client.wire import Call
 from burstgate.errors import BurstgateError, NotFoundError
+from burstgate.schemas.flows import FlowGrant
 from burstgate.units import parse_seconds
 
 OnLost = Callable[[LeaseLostError], object]
@@ -84,7 +84,7 @@ class Holding:
         return False
 
     async def _ask_again(self) -> None:
-        sent, usual = time.monotonic(), self._session._patience
+        sent, usual = time.monotonic(), self._session._policy
         once = replace(usual, retries=0, timeout=max(min(usual.timeout, (self._ends_at - sent) / 2), 0.001))
         try:
             grant = await self._session._ask(FlowGrant, Call("PUT", self._path, body=self._body), once)

@@ -7,18 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from burstgate.api.schemas.jobs import JobReply
-from burstgate.api.schemas.traces import View
-from burstgate.arrays import Floats
 from burstgate.client.errors import JobFailedError, WaitTimeoutError, error_by_code
 from burstgate.client.files import File, Progress
 from burstgate.client.session import Quantity, Session, route
 from burstgate.client.styles import listing, operation
 from burstgate.client.traces import Format
 from burstgate.client.wire import Call
-from burstgate.experiments.backtest import Backtest
-from burstgate.experiments.simulation import Simulation
-from burstgate.jobs.job import State
+from burstgate.numeric.arrays import Floats
+from burstgate.schemas.backtest import Backtest
+from burstgate.schemas.jobs import JobReply, State
+from burstgate.schemas.simulation import Simulation
+from burstgate.schemas.traces import View
 
 Job = JobReply | str
 """A job, or its id."""

@@ -2,11 +2,11 @@
 
 from collections.abc import AsyncIterator
 
-from burstgate.access.roles import Role
-from burstgate.api.schemas.keys import KeyReply, NewKey
 from burstgate.client.session import Session, route
 from burstgate.client.styles import listing, operation
 from burstgate.client.wire import Call
+from burstgate.schemas.keys import KeyReply, NewKey
+from burstgate.schemas.vocabulary import Role
 
 
 class Keys(Session):

@@ -5,14 +5,13 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from burstgate.api.schemas.answers import Answer, CurvesAnswer
-from burstgate.api.schemas.models import KindReply, ModelReply, ModelSummary
 from burstgate.client.files import Progress, Traffic, uploading
 from burstgate.client.session import Quantity, Session, route
 from burstgate.client.styles import listing, operation
 from burstgate.client.wire import Call
-from burstgate.models import Kind
-from burstgate.queueing import Method
+from burstgate.schemas.answers import Answer, CurvesAnswer
+from burstgate.schemas.models import KindReply, ModelReply, ModelSummary
+from burstgate.schemas.vocabulary import Kind, Method
 
 
 class Models(Session):

@@ -11,11 +11,11 @@ import httpx
 from pydantic import BaseModel, ValidationError
 
 from burstgate import __version__
-from burstgate.api.schemas.base import check_name
 from burstgate.client.errors import NoReplyError, error_of, unexpected
 from burstgate.client.files import File, Progress, whole_file
 from burstgate.client.wire import Call, Download, Wire
 from burstgate.errors import InvalidRequestError
+from burstgate.schemas.base import check_name
 
 Quantity = float | str
 """A number in the base unit, or text with a unit: ``100Mbps``, ``64kB``, ``10ms``."""
@@ -37,7 +37,7 @@ class _Page(BaseModel, Generic[Shape]):
 
 
 @dataclass(frozen=True)
-class Patience:
+class RetryPolicy:
     """How long a silent service is waited for, in seconds, and how often a call is tried again."""
 
     timeout: float
@@ -80,14 +80,14 @@ def connection(url: str | None, key: str | None) -> dict[str, Any]:
 class Session:
     """Makes calls over a wire."""
 
-    def __init__(self, wire: Wire, url: httpx.URL, patience: Patience) -> None:
-        self._wire, self._patience = wire, patience
+    def __init__(self, wire: Wire, url: httpx.URL, policy: RetryPolicy) -> None:
+        self._wire, self._policy = wire, policy
         self.url = str(url.copy_with(userinfo=b"")).rstrip("/")
 
-    async def _send(self, call: Call, patience: Patience | None = None) -> httpx.Response:
+    async def _send(self, call: Call, policy: RetryPolicy | None = None) -> httpx.Response:
         """The successful reply. A call is tried again only where that cannot do its work twice."""
-        patience = patience or self._patience
-        seconds = patience.work_timeout if call.slow else patience.timeout
+        policy = policy or self._policy
+        seconds = policy.work_timeout if call.slow else policy.timeout
         timeout = httpx.Timeout(seconds, connect=min(seconds, _CONNECT_SECONDS))
         attempt, arrived = 0, False
         while True:
@@ -98,14 +98,14 @@ class Session:
                 sent = not isinstance(failure, _NEVER_SENT)
                 arrived |= sent
                 still_working = call.slow and isinstance(failure, httpx.ReadTimeout)
-                if attempt >= patience.retries or still_working or not _may_repeat(call, sent):
+                if attempt >= policy.retries or still_working or not _may_repeat(call, sent):
                     raise self._no_reply(call, failure, arrived, seconds) from failure
             else:
                 status = response.status_code
                 # An earlier attempt, whose reply was lost, may be what deleted it.
                 if response.is_success or (status == 404 and call.method == "DELETE" and arrived):
                     return response
-                if status not in _PASSING or attempt >= patience.retries or not _may_repeat(call, sent=True):
+                if status not in _PASSING or attempt >= policy.retries or not _may_repeat(call, sent=True):
                     raise error_of(response, self.url)
                 arrived |= status != 429
                 asked = response.headers.get("retry-after", "")
@@ -113,8 +113,8 @@ class Session:
             attempt += 1
             await self._wire.sleep(min(pause, _LONGEST_PAUSE_SECONDS))
 
-    async def _ask(self, shape: type[Shape], call: Call, patience: Patience | None = None) -> Shape:
-        response = await self._send(call, patience)
+    async def _ask(self, shape: type[Shape], call: Call, policy: RetryPolicy | None = None) -> Shape:
+        response = await self._send(call, policy)
         try:
             return shape.model_validate_json(response.content)
         except ValidationError as error:

@@ -5,8 +5,8 @@ from pydantic import Field
 
 from burstgate.experiments.vocabulary import curve_buffers
 from burstgate.queueing.replay import queue_lengths
+from burstgate.schemas.base import Result
 from burstgate.traffic import Trace
-from burstgate.traffic.analysis.estimate import Result
 
 
 class Replay(Result):

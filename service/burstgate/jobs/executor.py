@@ -7,12 +7,12 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
-from burstgate.children import Child
 from burstgate.errors import BurstgateError, StorageFullError, UnavailableError, WorkerLostError
 from burstgate.jobs import work
 from burstgate.jobs.job import result_key
 from burstgate.jobs.leases import Lease, Leases
 from burstgate.jobs.work.plan import Outcome, Workplace
+from burstgate.processes.child_process import ChildProcess
 from burstgate.settings import Settings
 from burstgate.store.files import FileStore
 from burstgate.store.scratch import Scratch
@@ -41,9 +41,9 @@ class Executor:
         scratch: Scratch,
         stopping: threading.Event,
     ) -> None:
-        self._synthesizer = Child(settings.niceness, _PRELOAD)
+        self._synthesizer = ChildProcess(settings.niceness, _PRELOAD)
         # Replay loads a compiler, whose 150 MB would count against the memory that a synthesis may use.
-        self._experimenter = Child(settings.niceness)
+        self._experimenter = ChildProcess(settings.niceness)
         self._storage = settings.storage
         self._leases = leases
         self._files = files

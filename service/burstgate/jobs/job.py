@@ -2,14 +2,13 @@
 
 import time
 from dataclasses import dataclass, fields
-from typing import Any, Literal
+from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Double, cast, extract, func, literal, select
 
-from burstgate.jobs.work.plan import JobType
+from burstgate.schemas.jobs import JobType, State
 from burstgate.store.tables.jobs import jobs
 
-State = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 UNFINISHED: tuple[State, ...] = ("queued", "running")
 
 

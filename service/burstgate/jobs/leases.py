@@ -11,7 +11,8 @@ from sqlalchemy import ColumnElement, Connection, select, update
 
 from burstgate.errors import BurstgateError, WorkerLostError
 from burstgate.jobs.job import ending, now
-from burstgate.jobs.work.plan import JobType, Outcome
+from burstgate.jobs.work.plan import Outcome
+from burstgate.schemas.jobs import JobType
 from burstgate.settings import Settings
 from burstgate.store.database import Database
 from burstgate.store.tables.jobs import jobs
@@ -84,7 +85,7 @@ class Leases:
         return self._change(lease, lambda on: {"progress": shown, "lease_ends_at": now(on) + self._seconds})
 
     def succeed(self, lease: Lease, outcome: Outcome) -> bool:
-        """End the job with its result. A doubt that the work raised replaces a forecast of the same code."""
+        """End the job with its result. A warning from the work replaces a forecast of the same code."""
         warnings = {each["code"]: each for each in (*lease.warnings, *map(asdict, outcome.warnings))}
         result = {"summary": outcome.summary, "report": outcome.report, "warnings": list(warnings.values())}
         return self._change(lease, lambda on: ending(on, "succeeded") | result | {"progress": 1.0})

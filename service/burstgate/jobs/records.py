@@ -7,8 +7,9 @@ from typing import Any, get_args
 from sqlalchemy import Connection, delete, func, insert, select, update
 
 from burstgate.errors import ConflictError, NotFoundError, QueueFullError
-from burstgate.jobs.job import COLUMNS, EVERY_JOB, UNFINISHED, Job, State, ending, now, result_key
-from burstgate.jobs.work.plan import JobType, Plan
+from burstgate.jobs.job import COLUMNS, EVERY_JOB, UNFINISHED, Job, ending, now, result_key
+from burstgate.jobs.work.plan import Plan
+from burstgate.schemas.jobs import JobType, State
 from burstgate.settings import Settings
 from burstgate.store.arrays import StoredArray
 from burstgate.store.database import Database

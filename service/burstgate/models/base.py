@@ -10,12 +10,12 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
 
-from burstgate.arrays import Floats
 from burstgate.errors import InvalidRequestError, LimitExceededError
-from burstgate.models.options import MOST_SCALES, MOST_SYNTHESIS_BINS, FitOptions, Options, SynthesisOptions
-from burstgate.notices import Notice
+from burstgate.numeric.arrays import Floats
 from burstgate.queueing.load import FlowLoad
+from burstgate.schemas.options import MOST_SCALES, MOST_SYNTHESIS_BINS, FitOptions, Options, SynthesisOptions
 from burstgate.traffic.trace import MOST_BYTES_PER_BIN, Trace
+from burstgate.warnings import BurstgateWarning
 
 LEAST_MEAN = 1e-30
 
@@ -40,10 +40,10 @@ class Parameters(BaseModel):
 
 @dataclass(frozen=True)
 class Fitted:
-    """A fitted model, and the doubts that the fit raised."""
+    """A fitted model, and the warnings that the fit raised."""
 
     model: "Model"
-    warnings: tuple[Notice, ...] = ()
+    warnings: tuple[BurstgateWarning, ...] = ()
 
 
 class Model(Parameters):
@@ -114,7 +114,7 @@ class Model(Parameters):
     def _make_load(self) -> FlowLoad:
         """The marginals, in closed form or by ``simulated_load``."""
 
-    def check_synthesis(self, length: int, options: SynthesisOptions = _DEFAULTS) -> list[Notice]:
+    def check_synthesis(self, length: int, options: SynthesisOptions = _DEFAULTS) -> list[BurstgateWarning]:
         """Refuse a synthesis that cannot be done, and say what is doubtful about one that can."""
         self.check_options(options, self.synthesis_options)
         if not 1 <= length <= MOST_SYNTHESIS_BINS:
@@ -128,7 +128,7 @@ class Model(Parameters):
             f"The trace has {length} bins, but the model's correlation reaches {self.reach}: "
             "stretches of that length are independent of each other."
         )
-        return [Notice("beyond_correlation", detail)]
+        return [BurstgateWarning("beyond_correlation", detail)]
 
     def columns(self, options: SynthesisOptions = _DEFAULTS) -> tuple[str, ...]:
         """What a synthesis holds. With several columns, chunks have a row per record."""

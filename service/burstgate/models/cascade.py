@@ -13,15 +13,15 @@ import numpy as np
 from pydantic import Field, model_validator
 from scipy.special import erf, erfinv, gammainc
 
-from burstgate.arrays import Floats
 from burstgate.models.base import DEFAULT_SCALES, Fitted, Mean, Parameters
-from burstgate.models.options import FitOptions, Generator
 from burstgate.models.splitting.model import MOST_TREE_SCALES, SplittingModel, Tree
 from burstgate.models.splitting.pyramid import sibling_rates
 from burstgate.models.splitting.roots import MOST_ROOTS, Weight, draw_roots, fit_roots
 from burstgate.models.tree import share_out, tree_chunks
-from burstgate.notices import Notice
+from burstgate.numeric.arrays import Floats
+from burstgate.schemas.options import FitOptions, Generator
 from burstgate.traffic.trace import MOST_BYTES_PER_BIN, Trace
+from burstgate.warnings import BurstgateWarning
 
 _WIDEST = 100.0
 _UNIFORM_VARIANCE = 1 / 3
@@ -113,7 +113,7 @@ class Cascade(SplittingModel[Multipliers]):
 
 def _fit_multipliers(
     generator: Generator, name: str, series: Floats, depth: int
-) -> tuple[Multipliers, list[Notice]]:
+) -> tuple[Multipliers, list[BurstgateWarning]]:
     """Give A, at each scale, the variance that reproduces the series' wavelet energy there."""
     variances = np.array(
         [
@@ -131,7 +131,7 @@ def _fit_multipliers(
         f"At {clipped} of {depth} scales the {name} split more unevenly than a {generator} generator can, "
         "so the model understates bursts: try the lsystem or measured kind."
     )
-    return tree, [Notice("generator_too_narrow", detail)]
+    return tree, [BurstgateWarning("generator_too_narrow", detail)]
 
 
 def _deviations(variances: Floats) -> Floats:

@@ -5,13 +5,13 @@ from typing import ClassVar
 
 import numpy as np
 
-from burstgate.arrays import Floats
 from burstgate.models.base import Fitted, Mean, Model
-from burstgate.models.options import FitOptions, SynthesisOptions
-from burstgate.notices import Notice
+from burstgate.numeric.arrays import Floats
 from burstgate.queueing.gaussian import gaussian_load
 from burstgate.queueing.load import FlowLoad
+from burstgate.schemas.options import FitOptions, SynthesisOptions
 from burstgate.traffic import Trace
+from burstgate.warnings import BurstgateWarning
 
 _CHUNK_BINS = 2**18
 
@@ -43,7 +43,7 @@ class Constant(Model):
         if peak <= mean * (1 + 1e-9):
             return Fitted(model)
         detail = f"The trace peaks at {peak / mean:.3g} times its mean, and a constant model ignores that."
-        return Fitted(model, (Notice("bursts_ignored", detail),))
+        return Fitted(model, (BurstgateWarning("bursts_ignored", detail),))
 
     def _make_load(self) -> FlowLoad:
         return gaussian_load(self.bin_seconds, self.mean, np.zeros_like, self.depth)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from burstgate.arrays import Floats
-from burstgate.notices import Notice
+from burstgate.numeric.arrays import Floats
+from burstgate.warnings import BurstgateWarning
 
 _FEW_BUSY_BINS = 32
 _FEW_BUSY_SHARE = 0.01
@@ -16,11 +16,13 @@ def is_constant(series: Floats) -> bool:
     return bool(np.ptp(series) <= 1e-12 * series.max())
 
 
-def degenerate_trace(series: Floats) -> list[Notice]:
+def degenerate_trace(series: Floats) -> list[BurstgateWarning]:
     """A warning for a series that is constant, has hardly any busy bins, or repeats itself."""
     if is_constant(series):
         return [
-            Notice("constant_trace", "Every bin holds the same amount, so the model has no bursts at all.")
+            BurstgateWarning(
+                "constant_trace", "Every bin holds the same amount, so the model has no bursts at all."
+            )
         ]
     busy = np.count_nonzero(series > series.min())
     if busy < max(_FEW_BUSY_SHARE * len(series), min(_FEW_BUSY_BINS, len(series) / 4)):
@@ -28,12 +30,12 @@ def degenerate_trace(series: Floats) -> list[Notice]:
             f"Only {busy} of {len(series)} bins rise above the least, so the model rests on few bursts: "
             "measure for longer, or choose a wider bin."
         )
-        return [Notice("sparse_trace", detail)]
+        return [BurstgateWarning("sparse_trace", detail)]
     if period := _period(series[:_LOOKED_AT]):
         detail = (
             f"The trace repeats itself every {period} bins, and the model draws random traffic that does not."
         )
-        return [Notice("periodic_trace", detail)]
+        return [BurstgateWarning("periodic_trace", detail)]
     return []
 
 

@@ -1,14 +1,14 @@
 """How deep a tree a trace can support."""
 
 from burstgate.errors import UnsuitableTraceError
-from burstgate.notices import Notice
+from burstgate.warnings import BurstgateWarning
 
 LEAST_BINS = 16
 _ROOTS_WANTED = 8
 _RELIABLE_BINS = 1024
 
 
-def choose_depth(bins: int, wanted: int | None) -> tuple[int, list[Notice]]:
+def choose_depth(bins: int, wanted: int | None) -> tuple[int, list[BurstgateWarning]]:
     """The depth of the tree to fit: ``wanted``, or the deepest that leaves eight roots to estimate from."""
     if bins < LEAST_BINS:
         raise UnsuitableTraceError(
@@ -18,7 +18,7 @@ def choose_depth(bins: int, wanted: int | None) -> tuple[int, list[Notice]]:
     warnings = []
     if bins < _RELIABLE_BINS:
         detail = f"The trace has only {bins} bins, so the model shows little of the traffic's rare bursts."
-        warnings.append(Notice("short_trace", detail))
+        warnings.append(BurstgateWarning("short_trace", detail))
     if wanted is None:
         return (bins // _ROOTS_WANTED).bit_length() - 1, warnings
     deepest = bins.bit_length() - 1
@@ -30,5 +30,5 @@ def choose_depth(bins: int, wanted: int | None) -> tuple[int, list[Notice]]:
         detail = (
             f"With scales={wanted} the coarsest scale rests on {bins >> wanted} stretch(es) of the trace."
         )
-        warnings.append(Notice("few_roots", detail))
+        warnings.append(BurstgateWarning("few_roots", detail))
     return wanted, warnings

@@ -8,18 +8,18 @@ import numpy as np
 from pydantic import Field, model_validator
 from scipy import special
 
-from burstgate.arrays import Floats
 from burstgate.errors import LimitExceededError, UnsuitableTraceError
 from burstgate.models.base import Fitted, Hurst, Mean, Parameters, ScaledModel, Std
 from burstgate.models.depth import choose_depth
 from burstgate.models.noise.algorithms import DEFAULT_ALGORITHM, GENERATORS
-from burstgate.models.options import FitOptions, SynthesisOptions
-from burstgate.notices import Notice
+from burstgate.numeric.arrays import Floats
 from burstgate.queueing.gaussian import gaussian_load
 from burstgate.queueing.load import FlowLoad
+from burstgate.schemas.options import FitOptions, SynthesisOptions
 from burstgate.traffic import Trace
 from burstgate.traffic.analysis import theory, whittle
 from burstgate.traffic.analysis.sample import NEGLIGIBLE, Sample
+from burstgate.warnings import BurstgateWarning
 
 _DEFAULTS = SynthesisOptions()
 _FITTED_HURST = (0.01, 0.99)
@@ -84,7 +84,7 @@ class Fgn(ScaledModel):
         except UnsuitableTraceError:
             std, hurst = 0.0, 0.5
             warnings.append(
-                Notice("constant_trace", "The trace is constant, so H has no meaning: it is 0.5.")
+                BurstgateWarning("constant_trace", "The trace is constant, so H has no meaning: it is 0.5.")
             )
         else:
             std, hurst = sample.std, _fit_hurst(sample, depth, warnings)
@@ -95,7 +95,7 @@ class Fgn(ScaledModel):
                 f"A Gaussian with this mean and deviation is negative in {model.negative_share:.0%} of bins, "
                 "and is likely to understate the bursts: compare with the measured kind in a backtest."
             )
-            warnings.append(Notice("not_gaussian", detail))
+            warnings.append(BurstgateWarning("not_gaussian", detail))
         return Fitted(model, tuple(warnings))
 
     def _make_load(self) -> FlowLoad:
@@ -104,7 +104,7 @@ class Fgn(ScaledModel):
     def _variance(self, bins: Floats) -> Floats:
         return np.asarray(self.std**2 * bins ** (2 * self.hurst))
 
-    def check_synthesis(self, length: int, options: SynthesisOptions = _DEFAULTS) -> list[Notice]:
+    def check_synthesis(self, length: int, options: SynthesisOptions = _DEFAULTS) -> list[BurstgateWarning]:
         warnings = super().check_synthesis(length, options)
         name = options.algorithm or DEFAULT_ALGORITHM
         most = GENERATORS[name].most_bins
@@ -115,13 +115,13 @@ class Fgn(ScaledModel):
             )
         if not GENERATORS[name].exact:
             detail = f"The {name} algorithm only approximates fGn; {DEFAULT_ALGORITHM} is exact."
-            warnings.append(Notice("approximate_algorithm", detail))
+            warnings.append(BurstgateWarning("approximate_algorithm", detail))
         if length * self.negative_share > _NEGATIVE_BINS_NOTED:
             detail = (
                 f"About {100 * self.negative_share:.2g} % of the bins will be negative, as Gaussian traffic "
                 "can be. They are kept, since clipping would raise the mean; mwm is never negative."
             )
-            warnings.append(Notice("negative_values", detail))
+            warnings.append(BurstgateWarning("negative_values", detail))
         return warnings
 
     def _draw(self, length: int, seed: int, options: SynthesisOptions) -> Iterator[Floats]:
@@ -135,7 +135,7 @@ class Fgn(ScaledModel):
             yield chunk
 
 
-def _fit_hurst(sample: Sample, depth: int, warnings: list[Notice]) -> float:
+def _fit_hurst(sample: Sample, depth: int, warnings: list[BurstgateWarning]) -> float:
     """Whittle's estimate if the variances bear it out. If not, the H nearest to them: they fill the queue."""
     blocks = np.array([len(sums) for sums in sample.levels[: depth + 1] if len(sums) >= _LEAST_BLOCKS], float)
     levels = np.arange(len(blocks))
@@ -149,9 +149,9 @@ def _fit_hurst(sample: Sample, depth: int, warnings: list[Notice]) -> float:
     if np.any(np.abs(misfit) > 0.25 + 10 / np.sqrt(blocks)):
         hurst = float(levels @ growth / (2 * levels @ levels))
         detail = "The trace is not self-similar: H is the best compromise over its time scales."
-        warnings.append(Notice("not_self_similar", detail))
+        warnings.append(BurstgateWarning("not_self_similar", detail))
     bounded = min(max(hurst, _FITTED_HURST[0]), _FITTED_HURST[1])
     if bounded != hurst:
         detail = f"H is held at {bounded}: the trace has a trend or a cycle that fGn cannot describe."
-        warnings.append(Notice("hurst_at_limit", detail))
+        warnings.append(BurstgateWarning("hurst_at_limit", detail))
     return bounded

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from burstgate.arrays import Floats
-from burstgate.notices import Notice
+from burstgate.numeric.arrays import Floats
+from burstgate.warnings import BurstgateWarning
 
 NO_ENERGY = 1e-15
 """A multiplier's variance below this counts as none."""
@@ -42,14 +42,14 @@ class Energies:
         variances = std**2 * 4.0 ** (hurst * np.arange(depth + 1))
         return cls(mean, variances[:-1] * (4 - 4**hurst), float(variances[-1]))
 
-    def warnings(self) -> list[Notice]:
+    def warnings(self) -> list[BurstgateWarning]:
         """Name the scales at which the traffic does not vary."""
         still = [str(1 << level) for level in np.flatnonzero(self.multiplier_variances <= NO_ENERGY)]
         detail = (
             f"Neighbouring stretches of {', '.join(still)} bin(s) carry equal traffic, as in constant or "
             "periodic traffic: the model has no randomness at those scales."
         )
-        return [Notice("no_energy", detail)] if still else []
+        return [BurstgateWarning("no_energy", detail)] if still else []
 
 
 def whole_trees(series: Floats, depth: int) -> Floats:

@@ -9,14 +9,14 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
-from burstgate.arrays import Floats
 from burstgate.models.base import Fitted, Mean
-from burstgate.models.options import FitOptions
 from burstgate.models.sources.lasting import Lasting
 from burstgate.models.sources.laws import SourceHurst, pareto_for_hurst
 from burstgate.models.sources.model import SourceModel
 from burstgate.models.sources.moments import fit_bursts
 from burstgate.models.sources.runs import Runs
+from burstgate.numeric.arrays import Floats
+from burstgate.schemas.options import FitOptions
 from burstgate.traffic import Trace
 
 _MOST_SESSIONS = 100_000

@@ -9,14 +9,14 @@ from typing import ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from burstgate.arrays import Floats
 from burstgate.models.base import Fitted, Mean
-from burstgate.models.options import FitOptions
 from burstgate.models.sources.lasting import Lasting
 from burstgate.models.sources.laws import Law, SourceHurst, pareto_for_hurst
 from burstgate.models.sources.model import SourceModel
 from burstgate.models.sources.moments import fit_bursts
 from burstgate.models.sources.runs import Runs
+from burstgate.numeric.arrays import Floats
+from burstgate.schemas.options import FitOptions
 from burstgate.traffic import Trace
 
 _MOST_SOURCES = 100_000

@@ -2,33 +2,15 @@
 
 from collections.abc import Mapping
 from importlib import import_module
-from typing import Any, Literal, get_args
+from typing import Any
 
 from pydantic import ValidationError
 
 from burstgate.errors import InvalidModelError, InvalidRequestError, UnsuitableTraceError
 from burstgate.models.base import LEAST_MEAN, Fitted, Model
-from burstgate.models.options import FitOptions
+from burstgate.schemas.options import FitOptions
+from burstgate.schemas.vocabulary import KINDS
 from burstgate.traffic import Trace
-
-# Each kind lives in the module of its name, which is imported on first use.
-Kind = Literal[
-    "measured",
-    "mwm",
-    "wig",
-    "fgn",
-    "lsystem",
-    "cascade",
-    "farima",
-    "onoff",
-    "mg-infinity",
-    "chaotic-map",
-    "web",
-    "video",
-    "poisson",
-    "constant",
-]
-KINDS: tuple[Kind, ...] = get_args(Kind)
 
 
 def model_class(kind: str) -> type[Model]:

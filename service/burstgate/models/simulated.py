@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri_exp
 
-from burstgate.arrays import Floats
 from burstgate.models.base import Model
+from burstgate.numeric.arrays import Floats
 from burstgate.queueing import empirical
 from burstgate.queueing.load import FlowLoad
 from burstgate.queueing.marginals import LOG_SURVIVAL, SURVIVAL

@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from burstgate.arrays import Floats
+from burstgate.numeric.arrays import Floats
 
 Roots = Callable[[int, np.random.Generator], Floats]
 """Draws that many roots."""

@@ -10,11 +10,11 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
-from burstgate.arrays import Floats, Ints
 from burstgate.models.base import Mean
 from burstgate.models.sources.lasting import Lasting
 from burstgate.models.sources.laws import Law
 from burstgate.models.sources.model import SourceModel
+from burstgate.numeric.arrays import Floats, Ints
 
 _ACTIVITIES = np.geomspace(0.5, 1e6, 1500)
 

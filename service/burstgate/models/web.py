@@ -10,12 +10,12 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
-from burstgate.arrays import Floats, Ints
 from burstgate.models.base import Mean
 from burstgate.models.sources.lasting import Lasting
 from burstgate.models.sources.laws import Law
 from burstgate.models.sources.model import SourceModel
 from burstgate.models.sources.runs import Runs
+from burstgate.numeric.arrays import Floats, Ints
 
 _MOST_OBJECTS_IN_HAND = 200_000
 _OBJECTS_A_ROUND = 2**16

@@ -10,17 +10,17 @@ from typing import ClassVar, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from burstgate.arrays import Floats
 from burstgate.models import haar
 from burstgate.models.base import Fitted, Spread
 from burstgate.models.depth import choose_depth
-from burstgate.models.options import MOST_SCALES, FitOptions, SynthesisOptions
 from burstgate.models.tree import interleave, tree_chunks
 from burstgate.models.wavelet import WaveletModel
-from burstgate.notices import Notice
+from burstgate.numeric.arrays import Floats
 from burstgate.queueing.gaussian import gaussian_load
 from burstgate.queueing.load import FlowLoad
+from burstgate.schemas.options import MOST_SCALES, FitOptions, SynthesisOptions
 from burstgate.traffic import Trace
+from burstgate.warnings import BurstgateWarning
 
 _NEGATIVES_WITHIN_STDS = 4
 
@@ -64,16 +64,18 @@ class Wig(WaveletModel):
         )
         return Fitted(model, (*warnings, *energies.warnings(), *model._negatives()))
 
-    def check_synthesis(self, length: int, options: SynthesisOptions | None = None) -> list[Notice]:
+    def check_synthesis(self, length: int, options: SynthesisOptions | None = None) -> list[BurstgateWarning]:
         return super().check_synthesis(length, options or SynthesisOptions()) + self._negatives()
 
-    def _negatives(self) -> list[Notice]:
+    def _negatives(self) -> list[BurstgateWarning]:
         std = self.energies.variances[0] ** 0.5
         detail = (
             f"A bin's standard deviation is {std / self.mean:.2g} times its mean, so Gaussian traffic holds "
             "negative values and understates bursts: prefer the kind measured or mwm."
         )
-        return [Notice("negative_values", detail)] if self.mean < _NEGATIVES_WITHIN_STDS * std else []
+        return (
+            [BurstgateWarning("negative_values", detail)] if self.mean < _NEGATIVES_WITHIN_STDS * std else []
+        )
 
     def _make_load(self) -> FlowLoad:
         variances = self.energies.variances

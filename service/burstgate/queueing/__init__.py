@@ -1,10 +1,11 @@
 """Queue answers from multiscale marginals: tails, sizing, mixes of flows, and replay to check them."""
 
-from burstgate.queueing.answers import Curve, Tail, Term, curve, tail, terms
-from burstgate.queueing.formulas import METHODS, Method
+from burstgate.queueing.answers import Curve, Tail, curve, tail, terms
 from burstgate.queueing.load import Load
-from burstgate.queueing.mix import LEAST_TARGET, combine
+from burstgate.queueing.mix import combine
 from burstgate.queueing.sizing import Sizing, headroom, least_buffer, least_capacity
+from burstgate.schemas.answers import Term
+from burstgate.schemas.vocabulary import LEAST_TARGET, METHODS, Method
 
 __all__ = [
     "LEAST_TARGET",

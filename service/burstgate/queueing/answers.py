@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from burstgate.arrays import Floats
-from burstgate.notices import Notice
-from burstgate.queueing import doubts
-from burstgate.queueing.formulas import Formula, Method, formula
+from burstgate.numeric.arrays import Floats
+from burstgate.queueing.formulas import Formula, formula
 from burstgate.queueing.load import Load
 from burstgate.queueing.marginals import LEAST_PROBABILITY
+from burstgate.queueing.warnings import OVERLOAD, about_answer, about_buffer, about_capacity
+from burstgate.schemas.answers import Term
+from burstgate.schemas.vocabulary import Method
+from burstgate.warnings import BurstgateWarning
 
 _BLOCK_TERMS = 2**15
 _LEAST_LOG = -700.0
@@ -27,15 +29,7 @@ class Tail:
     utilization: float
     critical_time_scale_seconds: float | None
     """The scale most likely to overflow; None under overload, where the queue grows without end."""
-    warnings: tuple[Notice, ...]
-
-
-@dataclass(frozen=True, slots=True)
-class Term:
-    """The probability that one time scale overflows the buffer."""
-
-    time_scale_seconds: float
-    probability: float
+    warnings: tuple[BurstgateWarning, ...]
 
 
 @dataclass(frozen=True)
@@ -46,7 +40,7 @@ class Curve:
     log10_probability: Floats
     stable: NDArray[np.bool_]
     critical_time_scale_seconds: Floats
-    warnings: tuple[Notice, ...]
+    warnings: tuple[BurstgateWarning, ...]
 
 
 def tail(load: Load, capacity_bps: float, buffer_bytes: float, method: Method = "msq") -> Tail:
@@ -60,13 +54,13 @@ def tail(load: Load, capacity_bps: float, buffer_bytes: float, method: Method = 
     prepared, capacity = formula(load, method), _per_bin(load, capacity_bps)
     utilization = load.mean_bps / capacity_bps
     if not _is_stable(load, capacity):
-        return Tail(1.0, 0.0, False, utilization, None, (doubts.OVERLOAD,))
+        return Tail(1.0, 0.0, False, utilization, None, (OVERLOAD,))
     logs = prepared.log_terms(capacity, buffer_bytes)
     probability = min(max(float(prepared.join(np.exp(logs))), LEAST_PROBABILITY), 1.0)
     critical = int(logs.argmax())
     scale = float(prepared.term_scales(capacity, buffer_bytes)[critical])
-    warnings = doubts.about(load, method, probability, math.exp(logs[critical]), scale, scale)
-    warnings += doubts.about_buffer(load, buffer_bytes / capacity) + doubts.about_capacity(load, capacity)
+    warnings = about_answer(load, method, probability, math.exp(logs[critical]), scale, scale)
+    warnings += about_buffer(load, buffer_bytes / capacity) + about_capacity(load, capacity)
     return Tail(probability, math.log10(probability), True, utilization, scale * load.bin_seconds, warnings)
 
 
@@ -88,13 +82,13 @@ def curve(load: Load, capacities_bps: ArrayLike, buffers_bytes: ArrayLike, metho
     )
     stable = np.asarray(_is_stable(load, capacities))
     probability, scales = np.ones(stable.shape), np.full(stable.shape, prepared.scales[-1])
-    warnings: tuple[Notice, ...] = () if stable.all() else (doubts.OVERLOAD,)
+    warnings: tuple[BurstgateWarning, ...] = () if stable.all() else (OVERLOAD,)
     if stable.any():
         found, largest, critical = _evaluate(prepared, capacities[stable], buffers[stable])
         probability[stable], scales[stable] = found, critical
-        warnings += doubts.about(load, method, found.min(), largest.min(), critical.min(), critical.max())
-        warnings += doubts.about_buffer(load, (buffers[stable] / capacities[stable]).min())
-        warnings += doubts.about_capacity(load, capacities[stable].min())
+        warnings += about_answer(load, method, found.min(), largest.min(), critical.min(), critical.max())
+        warnings += about_buffer(load, (buffers[stable] / capacities[stable]).min())
+        warnings += about_capacity(load, capacities[stable].min())
     return Curve(probability, np.log10(probability), stable, scales * load.bin_seconds, warnings)
 
 

@@ -13,7 +13,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from burstgate.arrays import Floats
+from burstgate.numeric.arrays import Floats
 from burstgate.queueing.marginals import Marginals
 from burstgate.queueing.spectrum import HARMONICS, Summand, log_spectrum
 

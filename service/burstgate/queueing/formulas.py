@@ -6,17 +6,14 @@ Long-Range-Dependent Network Traffic*.
 
 from abc import ABC, abstractmethod
 from functools import lru_cache
-from typing import Literal, get_args
 
 import numpy as np
 
-from burstgate.arrays import Floats
 from burstgate.errors import InvalidRequestError
+from burstgate.numeric.arrays import Floats
 from burstgate.queueing.load import Load, View
 from burstgate.queueing.marginals import TABLE_STEP, dyadic_scales, whole_scales
-
-Method = Literal["msq", "msq-fan", "cdtsq", "ctsq", "norros", "safe"]
-METHODS: tuple[Method, ...] = get_args(Method)
+from burstgate.schemas.vocabulary import METHODS, Method
 
 Amount = float | Floats
 """One value, or a column of them."""

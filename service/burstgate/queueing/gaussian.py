@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import log_ndtr, ndtri_exp
 
-from burstgate.arrays import Floats
+from burstgate.numeric.arrays import Floats
 from burstgate.queueing.load import FlowLoad
 from burstgate.queueing.marginals import LOG_SURVIVAL, FlowMarginals
 

@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from burstgate.arrays import Floats
+from burstgate.numeric.arrays import Floats
 from burstgate.queueing.marginals import LEAST_PROBABILITY, Law, Marginals
 
 View = Literal["true", "fan", "cautious"]

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from burstgate.arrays import Floats
+from burstgate.numeric.arrays import Floats
 
 LEAST_PROBABILITY = 1e-300
 """No answer is lower: no model can promise that overflow never happens."""

@@ -8,16 +8,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from burstgate.arrays import Floats
 from burstgate.errors import InvalidRequestError
+from burstgate.numeric.arrays import Floats
 from burstgate.queueing.convolution import RESOLUTION, SumMarginals
 from burstgate.queueing.gaussian import gaussian_load
 from burstgate.queueing.load import FlowLoad, Load, View
 from burstgate.queueing.marginals import LEAST_PROBABILITY, Marginals
 from burstgate.queueing.spectrum import summand
-
-LEAST_TARGET = 1e-12
-"""The lowest target that a mix of flows can be held to."""
 
 Flows = tuple[tuple[FlowLoad, int], ...]
 

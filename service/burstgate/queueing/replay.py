@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from burstgate.arrays import Floats
+from burstgate.numeric.arrays import Floats
 
 
 def queue_lengths(series: Floats, capacity_per_bin: float) -> Floats:

@@ -6,13 +6,10 @@ from dataclasses import dataclass
 
 from burstgate.errors import InvalidRequestError, UnreachableTargetError
 from burstgate.queueing.answers import Tail, tail
-from burstgate.queueing.formulas import Method
 from burstgate.queueing.load import Load
-from burstgate.queueing.mix import LEAST_TARGET, combine
+from burstgate.queueing.mix import combine
+from burstgate.schemas.vocabulary import LEAST_TARGET, MOST_FLOWS, Method
 from burstgate.units import LARGEST_QUANTITY, Buffer
-
-MOST_FLOWS = 10**9
-"""Headroom is counted no further."""
 
 _LEAST_SINGLE_TARGET = 1e-100
 _PRECISION = 1e-8

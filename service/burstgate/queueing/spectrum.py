@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from burstgate.arrays import Floats
+from burstgate.numeric.arrays import Floats
 from burstgate.queueing.marginals import KNOTS, LOG_ODDS, LOG_SURVIVAL, SURVIVAL, Law, point_masses
 
 HARMONICS = np.arange(1.0, 513)

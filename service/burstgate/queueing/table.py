@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from burstgate.arrays import Floats
+from burstgate.numeric.arrays import Floats
 from burstgate.queueing.marginals import LOG_SURVIVAL, FlowMarginals
 
 

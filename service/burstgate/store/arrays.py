@@ -6,7 +6,7 @@ from typing import BinaryIO
 import numpy as np
 from numpy.lib import format as npy
 
-from burstgate.arrays import Floats
+from burstgate.numeric.arrays import Floats
 
 
 class StoredArray:

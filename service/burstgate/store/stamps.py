@@ -15,7 +15,7 @@ _WIDTH = 8
 
 
 @dataclass(slots=True, kw_only=True)
-class Sight:
+class CachedRead:
     """Something read from the database. Take the stamp and the time first, so it can only look older."""
 
     stamp: bytes

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from burstgate.arrays import Floats
 from burstgate.errors import UnreadableTraceError
+from burstgate.numeric.arrays import Floats
 
 MOST_BYTES_PER_BIN = 1e30
 

@@ -1,4 +1,4 @@
-"""Wherever a file states its unit, that unit is used, or the doubt is named."""
+"""Wherever a file states its unit, that unit is used, or the warning is named."""
 
 import json
 

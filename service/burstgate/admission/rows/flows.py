@@ -8,7 +8,7 @@ from typing import Any
 
 from sqlalchemy import Connection, bindparam, delete, func, insert, select, update
 
-from burstgate.admission.records import Flow, Pin
+from burstgate.admission.records import Flow, ModelVersionRef
 from burstgate.store.prepared import Prepared
 from burstgate.store.tables.admission import flows
 from burstgate.store.tables.models import model_versions
@@ -79,7 +79,7 @@ def save(connection: Connection, flow: Flow, *, is_new: bool) -> None:
     """Store a flow."""
     key = {"link": flow.link, "id": flow.id} if is_new else {"on": flow.link, "flow": flow.id}
     values = {
-        "version_id": flow.pin.version_id,
+        "version_id": flow.ref.version_id,
         "count": flow.count,
         "ttl_seconds": flow.ttl_seconds,
         "expires_at": flow.expires_at,
@@ -94,9 +94,11 @@ def remove(connection: Connection, flow: Flow) -> None:
     _DELETE(connection, {"on": flow.link, "flow": flow.id})
 
 
-def remove_ended(connection: Connection, link: str, pins: Iterable[Pin], now: float) -> Counter[Pin]:
-    """Delete a link's flows whose leases have ended, and count them by the link's ``pins``."""
-    by_id, ended = {pin.version_id: pin for pin in pins}, Counter[Pin]()
+def remove_ended(
+    connection: Connection, link: str, refs: Iterable[ModelVersionRef], now: float
+) -> Counter[ModelVersionRef]:
+    """Delete a link's flows whose leases have ended, and count them by the link's ``refs``."""
+    by_id, ended = {ref.version_id: ref for ref in refs}, Counter[ModelVersionRef]()
     for version_id, count in connection.execute(_DELETE_ENDED, {"on": link, "now": now}):
         ended[by_id[version_id]] += count
     return ended
@@ -110,5 +112,5 @@ def first_expiry(connection: Connection, link: str) -> float | None:
 
 def _flow(row: Sequence[Any]) -> Flow:
     link, flow_id, version_id, count, ttl_seconds, expires_at, admitted_at, hop, model, version = row
-    pin = Pin(version_id, model, version)
-    return Flow(link, flow_id, pin, count, ttl_seconds, expires_at, admitted_at, hop)
+    ref = ModelVersionRef(version_id, model, version)
+    return Flow(link, flow_id, ref, count, ttl_seconds, expires_at, admitted_at, hop)

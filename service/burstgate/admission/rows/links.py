@@ -8,14 +8,14 @@ from typing import Any
 
 from sqlalchemy import Connection, bindparam, delete, select, update
 
-from burstgate.admission.records import Link, Pin, Promise, Standing
+from burstgate.admission.records import Link, LinkStatus, ModelVersionRef, Promise
 from burstgate.errors import NotFoundError
-from burstgate.notices import Notice
 from burstgate.store.database import upsert
 from burstgate.store.prepared import Prepared
 from burstgate.store.tables.admission import links
 from burstgate.store.tables.models import models
 from burstgate.units import Buffer
+from burstgate.warnings import BurstgateWarning
 
 _COLUMNS = links.c.keys()
 _NAMED = links.c.name == bindparam("link")
@@ -71,7 +71,7 @@ def remove(connection: Connection, name: str) -> None:
 
 
 def _values(link: Link) -> dict[str, Any]:
-    promise, standing = link.promise, link.standing
+    promise, status = link.promise, link.status
     version_id, background, version = link.background or (None, None, None)
     return {
         "capacity_bps": promise.capacity_bps,
@@ -82,12 +82,14 @@ def _values(link: Link) -> dict[str, Any]:
         "background": background,
         "background_version": version,
         "background_version_id": version_id,
-        "counts": json.dumps([[*pin, count] for pin, count in link.counts.items()]),
+        "counts": json.dumps([[*ref, count] for ref, count in link.counts.items()]),
         "first_expiry": link.first_expiry,
-        "probability": standing.probability,
-        "utilization": standing.utilization,
-        "critical_time_scale_seconds": standing.critical_time_scale_seconds,
-        "warnings": json.dumps([[notice.code, notice.detail] for notice in standing.warnings]),
+        "probability": status.probability,
+        "utilization": status.utilization,
+        "critical_time_scale_seconds": status.critical_time_scale_seconds,
+        "warnings": json.dumps(
+            [[warning.code, warning.detail, warning.severity] for warning in status.warnings]
+        ),
         "admitted": link.admitted,
         "refused": link.refused,
         "created_at": link.created_at,
@@ -96,14 +98,16 @@ def _values(link: Link) -> dict[str, Any]:
 
 def _link(values: Sequence[Any]) -> Link:
     row = SimpleNamespace(**dict(zip(_COLUMNS, values, strict=True)))
-    warnings = tuple(Notice(*notice) for notice in json.loads(row.warnings))
+    warnings = tuple(BurstgateWarning(*warning) for warning in json.loads(row.warnings))
     return Link(
         row.name,
         Promise(row.capacity_bps, Buffer(row.buffer_bytes, row.buffer_seconds), row.target, row.method),
         row.created_at,
-        Pin(row.background_version_id, row.background, row.background_version) if row.background else None,
-        Counter({Pin(*pin): count for *pin, count in json.loads(row.counts)}),
-        Standing(row.probability, row.utilization, row.critical_time_scale_seconds, warnings),
+        ModelVersionRef(row.background_version_id, row.background, row.background_version)
+        if row.background
+        else None,
+        Counter({ModelVersionRef(*ref): count for *ref, count in json.loads(row.counts)}),
+        LinkStatus(row.probability, row.utilization, row.critical_time_scale_seconds, warnings),
         row.first_expiry,
         row.admitted,
         row.refused,

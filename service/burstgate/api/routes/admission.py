@@ -6,12 +6,17 @@ from typing import Any
 from fastapi import APIRouter
 
 from burstgate import queueing
-from burstgate.admission.records import Pin
+from burstgate.admission.records import ModelVersionRef
+from burstgate.api.admission_replies import (
+    demand_of,
+    model_counts,
+    promise_of,
+)
 from burstgate.api.dependencies import ServicesDep
 from burstgate.api.problems import problems
-from burstgate.api.schemas.admission import CheckBody, CheckReply, MixBody, ModelCount, SizingReply
 from burstgate.errors import LimitExceededError, NotFoundError, UnreachableTargetError
 from burstgate.queueing import Load, Sizing
+from burstgate.schemas.admission import CheckBody, CheckReply, MixBody, SizingReply
 
 router = APIRouter(prefix="/v1/admission", tags=["admission"])
 
@@ -19,8 +24,8 @@ router = APIRouter(prefix="/v1/admission", tags=["admission"])
 @router.post("/check", responses=problems(NotFoundError, LimitExceededError))
 def check_mix(body: CheckBody, services: ServicesDep) -> CheckReply:
     """Would a link keep its target with all these flows?"""
-    load, counts = services.planner.combine([each.demand for each in body.flows])
-    buffer_bytes = body.promise.buffer_bytes
+    load, counts = services.planner.combine([demand_of(each) for each in body.flows])
+    buffer_bytes = promise_of(body).buffer_bytes
     tail = queueing.tail(load, body.capacity, buffer_bytes, body.method)
     sized = Sizing(body.capacity, buffer_bytes, tail)
     return CheckReply(**_fields(body, load, counts, sized), admit=tail.probability <= body.target)
@@ -29,12 +34,12 @@ def check_mix(body: CheckBody, services: ServicesDep) -> CheckReply:
 @router.post("/capacity", responses=problems(NotFoundError, LimitExceededError, UnreachableTargetError))
 def size_for_mix(body: MixBody, services: ServicesDep) -> SizingReply:
     """The least capacity at which a link keeps its target with all these flows."""
-    load, counts = services.planner.combine([each.demand for each in body.flows])
+    load, counts = services.planner.combine([demand_of(each) for each in body.flows])
     sized = queueing.least_capacity(load, body.buffer, body.target, body.method)
     return SizingReply(**_fields(body, load, counts, sized))
 
 
-def _fields(body: MixBody, load: Load, counts: Counter[Pin], sized: Sizing) -> dict[str, Any]:
+def _fields(body: MixBody, load: Load, counts: Counter[ModelVersionRef], sized: Sizing) -> dict[str, Any]:
     tail = sized.tail
     return {
         "capacity_bps": sized.capacity_bps,
@@ -42,7 +47,7 @@ def _fields(body: MixBody, load: Load, counts: Counter[Pin], sized: Sizing) -> d
         "target": body.target,
         "method": body.method,
         "flow_count": counts.total(),
-        "models": ModelCount.each_of(counts),
+        "models": model_counts(counts),
         "mean_bps": load.mean_bps,
         "probability": tail.probability,
         "log10_probability": tail.log10_probability,

@@ -8,7 +8,7 @@ from burstgate import errors
 from burstgate.api import answers
 from burstgate.api.dependencies import ModelsDep
 from burstgate.api.problems import problems
-from burstgate.api.schemas.answers import (
+from burstgate.schemas.answers import (
     Answer,
     BufferQuery,
     CapacityQuery,
@@ -16,7 +16,7 @@ from burstgate.api.schemas.answers import (
     CurvesBody,
     TailQuery,
 )
-from burstgate.api.schemas.base import Name
+from burstgate.schemas.base import Name
 
 router = APIRouter(prefix="/v1/models/{name}", tags=["answers"], responses=problems(errors.NotFoundError))
 

@@ -7,7 +7,7 @@ from sqlalchemy import select
 
 from burstgate import __version__
 from burstgate.api.dependencies import DatabaseDep
-from burstgate.api.schemas.base import Reply
+from burstgate.schemas.base import Reply
 from burstgate.store.tables.models import models
 
 router = APIRouter(tags=["health"])

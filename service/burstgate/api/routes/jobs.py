@@ -14,15 +14,14 @@ from burstgate.api.downloads import DOWNLOAD, Format, download
 from burstgate.api.paging import Page, PagingDep
 from burstgate.api.planning import make_plan
 from burstgate.api.problems import problems
-from burstgate.api.schemas.jobs import EXAMPLES, JobReply, JobRequest
-from burstgate.api.schemas.traces import View, ViewQuery
 from burstgate.api.views import view
 from burstgate.experiments.backtest import Backtest
 from burstgate.experiments.simulation import Simulation
 from burstgate.jobs.choice import server_runner
-from burstgate.jobs.job import Job, State
+from burstgate.jobs.job import Job
 from burstgate.jobs.runner import Runner
-from burstgate.jobs.work.plan import JobType
+from burstgate.schemas.jobs import EXAMPLES, JobReply, JobRequest, JobType, State
+from burstgate.schemas.traces import View, ViewQuery
 
 
 @asynccontextmanager

@@ -6,9 +6,9 @@ from burstgate.api.dependencies import ServicesDep
 from burstgate.api.gate import CALLER
 from burstgate.api.paging import Page, PagingDep
 from burstgate.api.problems import problems
-from burstgate.api.schemas.base import Name
-from burstgate.api.schemas.keys import Access, KeyBody, KeyReply, NewKey
 from burstgate.errors import ConflictError, LimitExceededError, NotFoundError
+from burstgate.schemas.base import Name
+from burstgate.schemas.keys import Access, KeyBody, KeyReply, NewKey
 
 router = APIRouter(prefix="/v1", tags=["access"])
 

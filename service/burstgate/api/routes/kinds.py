@@ -4,8 +4,8 @@ from fastapi import APIRouter
 
 from burstgate.api import documents
 from burstgate.api.paging import Page
-from burstgate.api.schemas.models import KindReply
 from burstgate.models import KINDS, Kind
+from burstgate.schemas.models import KindReply
 
 router = APIRouter(prefix="/v1/kinds", tags=["models"])
 

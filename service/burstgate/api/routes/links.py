@@ -2,12 +2,16 @@
 
 from fastapi import APIRouter, Response
 
+from burstgate.api.admission_replies import (
+    link_reply,
+    promise_of,
+)
 from burstgate.api.dependencies import ServicesDep
 from burstgate.api.paging import Page, PagingDep
 from burstgate.api.problems import problems
-from burstgate.api.schemas.base import Name, Version
-from burstgate.api.schemas.links import DecisionReply, HeadroomReply, LinkBody, LinkReply
 from burstgate.errors import InUseError, NotFoundError
+from burstgate.schemas.base import Name, Version
+from burstgate.schemas.links import DecisionReply, HeadroomReply, LinkBody, LinkReply
 
 router = APIRouter(prefix="/v1/links", tags=["links"])
 _MISSING = problems(NotFoundError)
@@ -16,7 +20,7 @@ _MISSING = problems(NotFoundError)
 @router.get("")
 def list_links(paging: PagingDep, services: ServicesDep) -> Page[LinkReply]:
     """Links, by name."""
-    return paging.page(services.links.page(paging.after, paging.fetch), lambda link: link.name, LinkReply.of)
+    return paging.page(services.links.page(paging.after, paging.fetch), lambda link: link.name, link_reply)
 
 
 @router.put(
@@ -24,15 +28,15 @@ def list_links(paging: PagingDep, services: ServicesDep) -> Page[LinkReply]:
 )
 def put_link(link: Name, body: LinkBody, response: Response, services: ServicesDep) -> LinkReply:
     """Create a link, or change it. Its flows stay, even if the link is then `overcommitted`."""
-    stored, is_new = services.links.put(link, body.promise, body.background)
+    stored, is_new = services.links.put(link, promise_of(body), body.background)
     response.status_code = 201 if is_new else 200
-    return LinkReply.of(stored)
+    return link_reply(stored)
 
 
 @router.get("/{link}", responses=_MISSING)
 def get_link(link: Name, services: ServicesDep) -> LinkReply:
     """A link, and how it fares with its flows and its background."""
-    return LinkReply.of(services.links.find(link))
+    return link_reply(services.links.find(link))
 
 
 @router.delete("/{link}", status_code=204, responses=problems(NotFoundError, InUseError))
@@ -48,7 +52,7 @@ def get_headroom(
     """How many more flows of a model the link would admit now. This reserves nothing."""
     room = services.links.headroom(link, model, version)
     return HeadroomReply(
-        flows=room.flows, link=link, model=model, version=room.pin.version, warnings=list(room.warnings)
+        flows=room.flows, link=link, model=model, version=room.ref.version, warnings=list(room.warnings)
     )
 
 

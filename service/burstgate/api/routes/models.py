@@ -12,12 +12,12 @@ from burstgate.api import documents
 from burstgate.api.dependencies import ModelsDep, ServicesDep
 from burstgate.api.paging import Page, PagingDep
 from burstgate.api.problems import problems
-from burstgate.api.schemas.base import Name
-from burstgate.api.schemas.models import FitQuery, ModelBody, ModelReply, ModelSummary, VersionQuery
 from burstgate.api.uploads import READING_ERRORS, file_body, has_body, uploaded
 from burstgate.catalog import work
 from burstgate.catalog.versions import ModelDocument
-from burstgate.services import Services
+from burstgate.runtime.services import Services
+from burstgate.schemas.base import Name
+from burstgate.schemas.models import FitQuery, ModelBody, ModelReply, ModelSummary, VersionQuery
 
 router = APIRouter(prefix="/v1/models", tags=["models"])
 

@@ -8,10 +8,10 @@ from fastapi.concurrency import run_in_threadpool
 from burstgate import errors
 from burstgate.api.dependencies import ServicesDep
 from burstgate.api.problems import problems
-from burstgate.api.schemas.base import Body, Name
 from burstgate.catalog import work
 from burstgate.experiments.evidence import Replay
-from burstgate.fields import Buffer, Capacity
+from burstgate.schemas.base import Body, Name
+from burstgate.schemas.fields import Buffer, Capacity
 
 router = APIRouter(prefix="/v1/traces", tags=["traces"])
 

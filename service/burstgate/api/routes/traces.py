@@ -11,11 +11,11 @@ from burstgate.api.dependencies import ServicesDep, TracesDep
 from burstgate.api.downloads import DOWNLOAD, Format, download
 from burstgate.api.paging import Page, PagingDep
 from burstgate.api.problems import problems
-from burstgate.api.schemas.base import Name
-from burstgate.api.schemas.traces import TraceReply, View, ViewQuery
 from burstgate.api.uploads import READING_ERRORS, file_body, uploaded
 from burstgate.api.views import view
 from burstgate.catalog import work
+from burstgate.schemas.base import Name
+from burstgate.schemas.traces import TraceReply, View, ViewQuery
 from burstgate.traffic.analysis import Analysis, AnalysisOptions
 from burstgate.traffic.readers import ReadOptions
 

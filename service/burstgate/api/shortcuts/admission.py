@@ -7,12 +7,16 @@ from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from burstgate.admission.deciding import Request
+from burstgate.api.admission_replies import (
+    demand_of,
+    flow_grant,
+)
 from burstgate.api.admitting import admit
 from burstgate.api.observer import ROUTE
 from burstgate.api.problems import problem_response
-from burstgate.api.schemas.base import check_name
-from burstgate.api.schemas.flows import FlowBody, FlowGrant
 from burstgate.errors import BurstgateError
+from burstgate.schemas.base import check_name
+from burstgate.schemas.flows import FlowBody
 
 _ROUTE = "/v1/links/{link}/flows/{id}"
 _PATH = re.compile(_ROUTE.format(link="([^/]+)", id="([^/]+)"))
@@ -37,7 +41,7 @@ class AdmissionShortcut:
                 await self._app(scope, _again(first, receive), send)
                 return
             verdict, status = await admit(scope["app"].state.services, request)
-            grant = FlowGrant.of(verdict, dry_run=False)
+            grant = flow_grant(verdict, dry_run=False)
             reply = Response(grant.model_dump_json(), status, media_type="application/json")
         except BurstgateError as error:
             reply = problem_response(error)
@@ -50,7 +54,7 @@ def _request(link: str, flow_id: str, message: Message) -> Request | None:
         return None
     try:
         body = FlowBody.model_validate(json.loads(content))
-        return Request(check_name(flow_id), (check_name(link),), body.demand, body.ttl)
+        return Request(check_name(flow_id), (check_name(link),), demand_of(body), body.ttl)
     except (ValueError, RecursionError, BurstgateError):
         return None
 

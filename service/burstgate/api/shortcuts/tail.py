@@ -10,9 +10,9 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from burstgate.api import answers
 from burstgate.api.observer import ROUTE
 from burstgate.api.renewal import renew_early
-from burstgate.api.schemas.answers import TailQuery
 from burstgate.api.strictness import announces_body
 from burstgate.catalog.models import ModelCatalog
+from burstgate.schemas.answers import TailQuery
 
 _ROUTE = "/v1/models/{name}/tail"
 _PATH = re.compile(_ROUTE.format(name="([^/]+)"))

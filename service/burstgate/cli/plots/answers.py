@@ -6,8 +6,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from burstgate.api.schemas.answers import Answer, CapacityQuery, CurvesBody
-from burstgate.arrays import Floats
 from burstgate.cli.plots.canvas import Canvas
 from burstgate.cli.shell import words
 from burstgate.cli.shell.progress import progress
@@ -15,6 +13,8 @@ from burstgate.cli.sources.checks import checked
 from burstgate.cli.sources.finding import Subject
 from burstgate.errors import UnreachableTargetError, UnsuitableTraceError
 from burstgate.experiments.simulation import SimulationOptions
+from burstgate.numeric.arrays import Floats
+from burstgate.schemas.answers import Answer, CapacityQuery, CurvesBody
 from burstgate.units import LARGEST_QUANTITY
 
 if TYPE_CHECKING:

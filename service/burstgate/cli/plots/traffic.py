@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from burstgate.api.schemas.traces import View
 from burstgate.cli.plots.canvas import Canvas
 from burstgate.cli.shell import words
+from burstgate.schemas.traces import View
 
 
 def draw_traffic(canvas: Canvas, view: View, title: str) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 import typer
 
 from burstgate.cli.shell.words import plain
-from burstgate.notices import Notice
+from burstgate.warnings import BurstgateWarning
 
 Row = Sequence[str]
 
@@ -53,7 +53,7 @@ class Report:
     document: Any
     headline: str = ""
     parts: Sequence[Table | str] = ()
-    warnings: Iterable[Notice] = field(default=())
+    warnings: Iterable[BurstgateWarning] = field(default=())
     status: Status = Status.DONE
 
     def show(self, as_json: bool, err: bool = False) -> None:

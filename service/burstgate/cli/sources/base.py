@@ -3,7 +3,11 @@
 from dataclasses import dataclass
 from typing import Any, BinaryIO, Protocol
 
-from burstgate.api.schemas.answers import (
+from burstgate.client.traces import Format
+from burstgate.experiments.backtest import Backtest, BacktestOptions
+from burstgate.experiments.simulation import Simulation, SimulationOptions
+from burstgate.models import FitOptions, Kind, SynthesisOptions
+from burstgate.schemas.answers import (
     Answer,
     BufferQuery,
     CapacityQuery,
@@ -11,14 +15,10 @@ from burstgate.api.schemas.answers import (
     CurvesBody,
     TailQuery,
 )
-from burstgate.api.schemas.models import ModelBody, ModelReply
-from burstgate.api.schemas.traces import TraceSummary, View
-from burstgate.client.traces import Format
-from burstgate.experiments.backtest import Backtest, BacktestOptions
-from burstgate.experiments.simulation import Simulation, SimulationOptions
-from burstgate.models import FitOptions, Kind, SynthesisOptions
-from burstgate.notices import Notice
+from burstgate.schemas.models import ModelBody, ModelReply
+from burstgate.schemas.traces import TraceSummary, View
 from burstgate.traffic.analysis import Analysis, AnalysisOptions
+from burstgate.warnings import BurstgateWarning
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Drawn:
     """What was drawn: a synthesis job's summary and warnings."""
 
     summary: dict[str, Any]
-    warnings: list[Notice]
+    warnings: list[BurstgateWarning]
     view: View | None
 
 

@@ -5,9 +5,9 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from burstgate.api.documents import check_fit
-from burstgate.api.schemas.models import FitQuery
 from burstgate.cli.shell.flags import Fitting, flag
 from burstgate.errors import BurstgateError, InvalidRequestError
+from burstgate.schemas.models import FitQuery
 
 Schema = TypeVar("Schema", bound=BaseModel)
 

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from burstgate.api.schemas.models import ModelBody
 from burstgate.cli.shell.run import Run
 from burstgate.errors import InvalidModelError, InvalidRequestError, UnreadableTraceError
+from burstgate.schemas.models import ModelBody
 
 _LARGEST_MODEL_BYTES = 2**25
 _BLANKS_AND_MARKS = b" \t\r\n\0\xef\xbb\xbf\xff\xfe"

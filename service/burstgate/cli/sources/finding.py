@@ -6,8 +6,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from burstgate.api.schemas.base import check_name
-from burstgate.api.schemas.models import FitQuery
 from burstgate.catalog.work import FromFile, FromStorage
 from burstgate.cli.shell.flags import Fitting, Reading
 from burstgate.cli.shell.run import Run
@@ -18,6 +16,8 @@ from burstgate.cli.sources.checks import checked, checked_fit, none_given
 from burstgate.cli.sources.local import LocalModel, LocalTrace
 from burstgate.cli.sources.remote import RemoteModel, RemoteTrace, Unsent
 from burstgate.errors import InvalidRequestError, NotFoundError
+from burstgate.schemas.base import check_name
+from burstgate.schemas.models import FitQuery
 from burstgate.settings import Settings
 from burstgate.traffic.readers import ReadLimits, ReadOptions
 

@@ -6,20 +6,9 @@ from typing import Any
 
 from burstgate import models
 from burstgate.api import answers, documents, views
-from burstgate.api.schemas.answers import (
-    Answer,
-    BufferQuery,
-    CapacityQuery,
-    CurvesAnswer,
-    CurvesBody,
-    TailQuery,
-)
-from burstgate.api.schemas.models import ModelBody
-from burstgate.api.schemas.traces import TraceSummary, ViewQuery
 from burstgate.catalog import work
 from burstgate.catalog.traces import TraceFacts
 from burstgate.catalog.versions import FORMAT
-from burstgate.children import Child
 from burstgate.cli.shell.progress import progress
 from burstgate.cli.shell.run import Run
 from burstgate.cli.sources.base import Drawn, Order, document_of
@@ -28,6 +17,17 @@ from burstgate.experiments.simulation import Simulation, SimulationOptions, simu
 from burstgate.jobs.work import perform
 from burstgate.jobs.work.plan import ModelCopy, Workplace
 from burstgate.jobs.work.synthesis import SynthesisPlan
+from burstgate.processes.child_process import ChildProcess
+from burstgate.schemas.answers import (
+    Answer,
+    BufferQuery,
+    CapacityQuery,
+    CurvesAnswer,
+    CurvesBody,
+    TailQuery,
+)
+from burstgate.schemas.models import ModelBody
+from burstgate.schemas.traces import TraceSummary, ViewQuery
 from burstgate.store.arrays import StoredArray
 from burstgate.traffic import Trace
 from burstgate.traffic.analysis import Analysis, AnalysisOptions, analyze
@@ -59,7 +59,7 @@ class LocalModel:
         plan = SynthesisPlan(model=copy, length=order.length, seed=order.seed, options=order.options)
         warnings = plan.check()
         place = Workplace(self._run.folder, str(self._run.folder), "result.npy")
-        self._run.cleanup.callback((child := Child(niceness=0)).close)
+        self._run.cleanup.callback((child := ChildProcess(niceness=0)).close)
         with progress("Drawing") as done:
             outcome = child.call(perform, plan.type, plan.model_dump(mode="json"), place, watch=done)
         summary = outcome.summary or {}

@@ -8,17 +8,6 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from burstgate.api.schemas.answers import (
-    Answer,
-    BufferQuery,
-    CapacityQuery,
-    CurvesAnswer,
-    CurvesBody,
-    TailQuery,
-)
-from burstgate.api.schemas.jobs import JobReply
-from burstgate.api.schemas.models import ModelBody, ModelReply
-from burstgate.api.schemas.traces import TraceReply, TraceSummary
 from burstgate.cli.shell.progress import progress
 from burstgate.cli.shell.report import note
 from burstgate.cli.shell.run import Run
@@ -28,6 +17,17 @@ from burstgate.errors import BurstgateError
 from burstgate.experiments.backtest import Backtest, BacktestOptions
 from burstgate.experiments.simulation import Simulation, SimulationOptions
 from burstgate.models import FitOptions, Kind
+from burstgate.schemas.answers import (
+    Answer,
+    BufferQuery,
+    CapacityQuery,
+    CurvesAnswer,
+    CurvesBody,
+    TailQuery,
+)
+from burstgate.schemas.jobs import JobReply
+from burstgate.schemas.models import ModelBody, ModelReply
+from burstgate.schemas.traces import TraceReply, TraceSummary
 from burstgate.traffic.analysis import Analysis, AnalysisOptions
 from burstgate.traffic.readers import ReadOptions
 

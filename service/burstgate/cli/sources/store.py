@@ -15,7 +15,7 @@ from burstgate.client import Client
 if TYPE_CHECKING:
     from fastapi import FastAPI
 
-    from burstgate.services import Services
+    from burstgate.runtime.services import Services
 
 # The application only answers this process: jobs are left to the servers, and nothing is logged.
 _QUIET = {"job_processes": 0, "fit_processes": 0, "broker_url": None, "access_log": False}

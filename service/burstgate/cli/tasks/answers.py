@@ -2,7 +2,6 @@
 
 from pydantic import BaseModel
 
-from burstgate.api.schemas.answers import Answer, BufferQuery, CapacityQuery, TailQuery
 from burstgate.cli.plots import Canvas
 from burstgate.cli.plots import answers as plots
 from burstgate.cli.shell import words
@@ -12,7 +11,8 @@ from burstgate.cli.sources.checks import checked, exactly_one
 from burstgate.cli.sources.finding import Subject
 from burstgate.cli.tasks.evidence import Evidence
 from burstgate.errors import UnreachableTargetError
-from burstgate.fields import Target
+from burstgate.schemas.answers import Answer, BufferQuery, CapacityQuery, TailQuery
+from burstgate.schemas.fields import Target
 
 _PACKET_BYTES = 1500
 

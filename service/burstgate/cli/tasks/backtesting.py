@@ -13,7 +13,7 @@ from burstgate.cli.sources.checks import checked
 from burstgate.cli.sources.finding import find_trace
 from burstgate.cli.tasks.traces import trace_rows
 from burstgate.experiments.backtest import BacktestOptions
-from burstgate.notices import Notice
+from burstgate.warnings import BurstgateWarning
 
 
 def backtest(run: Run, source: str, reading: Reading, plot: Path | None, **choices: Any) -> Report:
@@ -54,6 +54,9 @@ def backtest(run: Run, source: str, reading: Reading, plot: Path | None, **choic
         ],
         [
             *warnings,
-            *(Notice(each.code, f"{each.name} was left out. {each.detail}") for each in found.skipped),
+            *(
+                BurstgateWarning(each.code, f"{each.name} was left out. {each.detail}")
+                for each in found.skipped
+            ),
         ],
     )

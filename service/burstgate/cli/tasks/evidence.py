@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from typing import Any
 
-from burstgate.api.schemas.answers import Answer
 from burstgate.cli.shell import words
 from burstgate.cli.shell.report import Row
 from burstgate.cli.sources.base import AnyTrace
@@ -12,7 +11,8 @@ from burstgate.cli.tasks.models import as_json, model_rows
 from burstgate.cli.tasks.traces import trace_rows
 from burstgate.errors import UnsuitableTraceError
 from burstgate.experiments.simulation import SimulationOptions
-from burstgate.notices import Notice
+from burstgate.schemas.answers import Answer
+from burstgate.warnings import BurstgateWarning
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Evidence:
                 f"The trace itself overflows {words.chance(replay.overflow)} of the time, above the target, "
                 "so do not rely on this answer: use the kind measured with the method safe."
             )
-            self.warnings.insert(0, Notice("replay_misses_target", detail))
+            self.warnings.insert(0, BurstgateWarning("replay_misses_target", detail))
         self.document: dict[str, Any] = answer.model_dump(exclude={"terms"}) | {
             "target": target,
             "mean_bps": model.mean_bps,

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from burstgate.api.schemas.flows import FlowBody
 from burstgate.cli.shell import words
 from burstgate.cli.shell.report import Report, Status, Table
 from burstgate.cli.shell.run import Run
 from burstgate.cli.sources.checks import checked
 from burstgate.cli.tasks.links import figure_rows
 from burstgate.client import RefusedError
+from burstgate.schemas.flows import FlowBody
 
 
 def admit(run: Run, link: str, flow: str, dry_run: bool, **fields: Any) -> Report:

@@ -4,13 +4,13 @@ from contextlib import suppress
 from itertools import islice
 from typing import Any
 
-from burstgate.api.schemas.admission import Figures
-from burstgate.api.schemas.links import LinkBody, LinkReply
 from burstgate.cli.shell import words
 from burstgate.cli.shell.report import Report, Row, Table
 from burstgate.cli.shell.run import Run
 from burstgate.cli.sources.checks import checked
 from burstgate.errors import NotFoundError
+from burstgate.schemas.admission import Figures
+from burstgate.schemas.links import LinkBody, LinkReply
 
 _DECISIONS = 10
 

@@ -4,8 +4,6 @@ import json
 from pathlib import Path
 from typing import Any
 
-from burstgate.api.schemas.base import check_name
-from burstgate.api.schemas.models import ModelBody, ModelSummary
 from burstgate.cli.shell import words
 from burstgate.cli.shell.flags import Fitting, Reading
 from burstgate.cli.shell.report import Report, Row, Table
@@ -16,6 +14,8 @@ from burstgate.cli.sources.checks import checked_fit
 from burstgate.cli.sources.finding import find_trace
 from burstgate.cli.tasks.traces import read_rows
 from burstgate.errors import InvalidModelError
+from burstgate.schemas.base import check_name
+from burstgate.schemas.models import ModelBody, ModelSummary
 
 _SHOWN_ABOVE = ("bins", "fitted_bins")
 

@@ -5,7 +5,6 @@ import sys
 from pathlib import Path
 from typing import Any, get_args
 
-from burstgate.api.schemas.jobs import SynthesisRequest
 from burstgate.cli.plots import Canvas
 from burstgate.cli.plots.traffic import draw_traffic
 from burstgate.cli.shell import words
@@ -17,6 +16,7 @@ from burstgate.cli.tasks.models import model_rows
 from burstgate.client.traces import Format
 from burstgate.errors import InvalidRequestError
 from burstgate.models import SynthesisOptions
+from burstgate.schemas.jobs import SynthesisRequest
 
 _FORMATS: dict[str, Format] = {name: name for name in get_args(Format)}
 

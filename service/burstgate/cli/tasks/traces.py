@@ -1,7 +1,5 @@
 """Stored traces, and the rows that describe any trace."""
 
-from burstgate.api.schemas.base import check_name
-from burstgate.api.schemas.traces import TraceSummary
 from burstgate.cli.shell import words
 from burstgate.cli.shell.flags import Reading
 from burstgate.cli.shell.progress import progress
@@ -9,6 +7,8 @@ from burstgate.cli.shell.report import Report, Row, Table
 from burstgate.cli.shell.run import Run
 from burstgate.cli.sources import files
 from burstgate.cli.sources.checks import checked
+from burstgate.schemas.base import check_name
+from burstgate.schemas.traces import TraceSummary
 from burstgate.traffic.readers import ReadAs, ReadOptions
 
 

@@ -2,8 +2,8 @@
 
 from scipy import special
 
-from burstgate.experiments.backtest.judge import Sizer
-from burstgate.experiments.backtest.schema import Rule
+from burstgate.experiments.backtest.scorer import Sizer
+from burstgate.schemas.backtest import Rule
 from burstgate.traffic import Trace
 
 

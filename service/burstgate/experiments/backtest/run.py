@@ -5,12 +5,12 @@ import statistics
 
 from burstgate import models, queueing
 from burstgate.errors import BurstgateError, LimitExceededError, UnreachableTargetError, UnsuitableTraceError
-from burstgate.experiments.backtest.judge import Judge
 from burstgate.experiments.backtest.rules import rules_of_thumb
-from burstgate.experiments.backtest.schema import Backtest, BacktestOptions, ReplayedTail, Score, Skipped
-from burstgate.experiments.backtest.verdict import doubts, verdict
+from burstgate.experiments.backtest.scorer import Scorer
+from burstgate.experiments.backtest.verdict import split_warnings, verdict
 from burstgate.experiments.vocabulary import Progress, unheard
 from burstgate.models.depth import LEAST_BINS
+from burstgate.schemas.backtest import Backtest, BacktestOptions, ReplayedTail, Score, Skipped
 from burstgate.traffic import Trace
 from burstgate.units import Buffer
 
@@ -56,16 +56,16 @@ def backtest(trace: Trace, options: BacktestOptions | None = None, progress: Pro
     buffers = options.buffers or [Buffer(n * float(seen.bytes.mean())) for n in _BUFFERS_IN_MEAN_BINS]
     questions = list(itertools.product(buffers, options.targets))
     done, steps = itertools.count(), len(questions) * (1 + _RULES + len(kinds) * len(methods))
-    judge = Judge(played, questions, lambda: progress(next(done) / steps))
-    typical = statistics.median(case.capacity_bps for case in judge.cases)
+    scorer = Scorer(played, questions, lambda: progress(next(done) / steps))
+    typical = statistics.median(case.capacity_bps for case in scorer.cases)
     stable = _LEAST_TAIL_HEADROOM * max(seen.mean_bps, played.mean_bps)
-    tail = judge.tail(options.capacity or max(typical, stable))
-    outcomes = [found for kind in kinds for found in _try_kind(kind, methods, seen, judge, tail)]
+    tail = scorer.tail(options.capacity or max(typical, stable))
+    outcomes = [found for kind in kinds for found in _try_kind(kind, methods, seen, scorer, tail)]
     scores = sorted((found for found in outcomes if isinstance(found, Score)), key=lambda s: s.median_error)
     skipped = [found for found in outcomes if isinstance(found, Skipped)]
     if not scores:
         raise UnsuitableTraceError(f"No kind gave a prediction. {skipped[0].name}: {skipped[0].detail}")
-    warnings = doubts(seen, played, judge.cases)
+    warnings = split_warnings(seen, played, scorer.cases)
     result = Backtest(
         bin_seconds=trace.bin_seconds,
         fitted_bins=len(seen),
@@ -73,9 +73,9 @@ def backtest(trace: Trace, options: BacktestOptions | None = None, progress: Pro
         held_out=seen is not played,
         fitted_mean_bps=seen.mean_bps,
         replayed_mean_bps=played.mean_bps,
-        cases=judge.cases,
+        cases=scorer.cases,
         scores=scores,
-        rules=[judge.score(*rule) for rule in rules_of_thumb(seen, options.margin).items()],
+        rules=[scorer.score(*rule) for rule in rules_of_thumb(seen, options.margin).items()],
         tail=tail,
         skipped=skipped,
         warnings=warnings,
@@ -97,7 +97,7 @@ def _split(trace: Trace, fit_share: float) -> tuple[Trace, Trace]:
 
 
 def _try_kind(
-    kind: models.Kind, methods: list[queueing.Method], seen: Trace, judge: Judge, tail: ReplayedTail
+    kind: models.Kind, methods: list[queueing.Method], seen: Trace, scorer: Scorer, tail: ReplayedTail
 ) -> list[Score | Skipped]:
     """A score for each method. What the traffic does not suit is skipped, so that the rest still competes."""
     try:
@@ -113,7 +113,7 @@ def _try_kind(
         name = f"{kind}:{method}"
         try:
             curve = queueing.curve(load, tail.capacity_bps, tail.buffers_bytes, method).probability
-            return judge.score(
+            return scorer.score(
                 name, sizer, kind=kind, method=method, tail=curve.tolist(), warnings=fitted.warnings
             )
         except UnreachableTargetError as error:

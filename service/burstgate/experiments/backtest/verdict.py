@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from burstgate.experiments.backtest.schema import Case, Score
-from burstgate.notices import Notice
+from burstgate.schemas.backtest import Case, Score
 from burstgate.traffic import Trace
+from burstgate.warnings import BurstgateWarning
 
 _LEAST_OVERFLOWS = 10
 _MOST_DRIFT = 0.1
@@ -16,7 +16,7 @@ _WEAKNESSES = {
 }
 
 
-def verdict(scores: list[Score], warnings: list[Notice]) -> dict[str, Any]:
+def verdict(scores: list[Score], warnings: list[BurstgateWarning]) -> dict[str, Any]:
     """The best kind, and whether ``safe`` held, from scores with the least error first."""
     best = next((score for score in scores if score.method != "safe"), scores[0])
     cautious = {score.kind: score for score in scores if score.method == "safe"}
@@ -35,7 +35,7 @@ def verdict(scores: list[Score], warnings: list[Notice]) -> dict[str, Any]:
     }
 
 
-def doubts(seen: Trace, played: Trace, cases: list[Case]) -> list[Notice]:
+def split_warnings(seen: Trace, played: Trace, cases: list[Case]) -> list[BurstgateWarning]:
     """Why the verdict may not carry over to other traffic."""
     warnings, target = [], min(case.target for case in cases)
     if seen is played:
@@ -43,22 +43,22 @@ def doubts(seen: Trace, played: Trace, cases: list[Case]) -> list[Notice]:
             "The fitted traffic was replayed, which flatters every model: "
             "set fit_share below 1 to test on traffic that they have not seen."
         )
-        warnings.append(Notice("not_held_out", detail))
+        warnings.append(BurstgateWarning("not_held_out", detail))
     if target * len(played) < _LEAST_OVERFLOWS:
         detail = (
             f"{len(played)} replayed bins cannot test a target of {target:g}, which allows fewer than "
             f"{_LEAST_OVERFLOWS} of them to overflow: use a longer trace, or a higher target."
         )
-        warnings.append(Notice("beyond_data", detail))
+        warnings.append(BurstgateWarning("beyond_data", detail))
     if abs(change := played.mean_bps / seen.mean_bps - 1) > _MOST_DRIFT:
         detail = f"The mean rate changes by {change:+.0%} after the fitted part, which no model foresees."
-        warnings.append(Notice("traffic_changed", detail))
+        warnings.append(BurstgateWarning("traffic_changed", detail))
     if any(case.capacity_bps < played.mean_bps for case in cases):
         detail = (
             "In some cases the replay needs less than its mean rate, because it ends before the buffer "
             "has filled for long: use a longer trace, or smaller buffers."
         )
-        warnings.append(Notice("short_run", detail))
+        warnings.append(BurstgateWarning("short_run", detail))
     return warnings
 
 

@@ -11,9 +11,9 @@ import math
 import numpy as np
 from scipy import special
 
-from burstgate.arrays import Floats
 from burstgate.errors import UnsuitableTraceError
-from burstgate.experiments.simulation.schema import Interval
+from burstgate.numeric.arrays import Floats
+from burstgate.schemas.simulation import Interval
 from burstgate.traffic.analysis import theory, whittle
 
 _TAIL = 0.025

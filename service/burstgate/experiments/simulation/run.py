@@ -5,33 +5,33 @@ from collections.abc import Iterable
 import numpy as np
 
 from burstgate import queueing
-from burstgate.arrays import Floats
 from burstgate.errors import InvalidRequestError, UnsuitableTraceError
-from burstgate.experiments.simulation import doubts
 from burstgate.experiments.simulation.intervals import (
     COMMON_SHARE,
     correlation_widening,
     interval,
     rare_cluster,
 )
-from burstgate.experiments.simulation.schema import (
+from burstgate.experiments.simulation.sources import Runs, Source
+from burstgate.experiments.simulation.tally import Batch, Queues
+from burstgate.experiments.simulation.warnings import OVERLOAD, about_batches, slow_to_drain, slow_to_fill
+from burstgate.experiments.vocabulary import Progress, curve_buffers, unheard
+from burstgate.numeric.arrays import Floats
+from burstgate.queueing.replay import queue_lengths
+from burstgate.schemas.simulation import (
     LEAST_RUN_BINS,
     BufferResult,
     Simulation,
     SimulationOptions,
 )
-from burstgate.experiments.simulation.sources import Runs, Source
-from burstgate.experiments.simulation.tally import Batch, Queues
-from burstgate.experiments.vocabulary import Progress, curve_buffers, unheard
-from burstgate.notices import Notice
-from burstgate.queueing.replay import queue_lengths
 from burstgate.traffic import Trace
+from burstgate.warnings import BurstgateWarning
 
 _USUAL_UTILIZATION = 0.7
 _TRACE_BATCHES = 16
 
 
-def check_simulation(source: Source, options: SimulationOptions) -> list[Notice]:
+def check_simulation(source: Source, options: SimulationOptions) -> list[BurstgateWarning]:
     """Refuse, quickly, a simulation that cannot be done; and say what is doubtful about one that can."""
     if not isinstance(source, Trace):
         return Runs.plan(source, options).check()
@@ -79,13 +79,11 @@ def simulate(
     longest = max(batch.longest for batch in batches)
     results = _buffer_results(buffers, batches, widening, predicted)
     if stable:
-        unfilled = doubts.slow_to_fill(runs, capacity_bps, results) if runs else []
-        undrained = doubts.slow_to_drain(
-            longest / (capacity * (1 - utilization)), runs.bins if runs else bins
-        )
-        warnings += doubts.about_batches(batches, sizes or buffers[:1]) + (unfilled or undrained)
+        unfilled = slow_to_fill(runs, capacity_bps, results) if runs else []
+        undrained = slow_to_drain(longest / (capacity * (1 - utilization)), runs.bins if runs else bins)
+        warnings += about_batches(batches, sizes or buffers[:1]) + (unfilled or undrained)
     else:
-        warnings.append(doubts.OVERLOAD)
+        warnings.append(OVERLOAD)
     result = Simulation(
         bin_seconds=traffic.bin_seconds,
         bins=bins,

@@ -8,13 +8,13 @@ from functools import cached_property
 import numpy as np
 
 from burstgate import queueing
-from burstgate.arrays import Floats
 from burstgate.errors import InvalidRequestError, LimitExceededError
-from burstgate.experiments.simulation.schema import LEAST_RUN_BINS, MOST_RUN_BINS, SimulationOptions
 from burstgate.experiments.vocabulary import Progress
 from burstgate.models import Model
-from burstgate.notices import Notice
+from burstgate.numeric.arrays import Floats
+from burstgate.schemas.simulation import LEAST_RUN_BINS, MOST_RUN_BINS, SimulationOptions
 from burstgate.traffic import Trace
+from burstgate.warnings import BurstgateWarning
 
 Flows = Sequence[tuple[Model, int]]
 Source = Trace | Model | Flows
@@ -78,10 +78,10 @@ class Runs:
         """The mix, as the queue formulas know it."""
         return queueing.combine((model.load, count) for model, count in self.flows)
 
-    def check(self) -> list[Notice]:
-        """Refuse a run that a model cannot draw, and give the doubts about those that it can."""
+    def check(self) -> list[BurstgateWarning]:
+        """Refuse a run that a model cannot draw, and give the warnings about those that it can."""
         found = [model.check_synthesis(self._own_bins(model)) for model, _ in self.flows]
-        by_code = {notice.code: notice for notices in found for notice in notices}
+        by_code = {warning.code: warning for warnings in found for warning in warnings}
         by_code.pop("negative_values", None)  # only the sum of the flows counts, and it is checked as played
         return list(by_code.values())
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from burstgate.arrays import Floats
-from burstgate.compiled import compiled
+from burstgate.numeric.arrays import Floats
+from burstgate.numeric.compiled import compiled
 
 # A float's sign, exponent and first two digits: classes a quarter of an octave wide.
 _CLASS_SHIFT = 50

@@ -4,7 +4,8 @@ from importlib import import_module
 from typing import Any, get_args
 
 from burstgate.errors import IncompatibleDataError
-from burstgate.jobs.work.plan import FORMAT, JobType, Outcome, Plan, Workplace
+from burstgate.jobs.work.plan import FORMAT, Outcome, Plan, Workplace
+from burstgate.schemas.jobs import JobType
 from burstgate.store.files import needing_room
 
 

@@ -3,10 +3,11 @@
 from typing import ClassVar
 
 from burstgate.catalog.traces import StoredTrace, load_trace
-from burstgate.children import report_progress
 from burstgate.experiments.backtest import BacktestOptions, backtest, check_backtest
-from burstgate.jobs.work.plan import JobType, Outcome, Plan, Workplace
-from burstgate.notices import Notice
+from burstgate.jobs.work.plan import Outcome, Plan, Workplace
+from burstgate.processes.child_process import report_progress
+from burstgate.schemas.jobs import JobType
+from burstgate.warnings import BurstgateWarning
 
 _SUMMARY = {"best_kind", "best_method", "safe_kind", "safe_held", "summary"}
 
@@ -18,7 +19,7 @@ class BacktestPlan(Plan):
     trace: StoredTrace
     options: BacktestOptions
 
-    def check(self) -> list[Notice]:
+    def check(self) -> list[BurstgateWarning]:
         check_backtest(self.trace.bins, self.options)
         return []
 

@@ -4,15 +4,14 @@ from abc import abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar
 
 from pydantic import BaseModel, ConfigDict
 
 from burstgate.models import Model, build
-from burstgate.notices import Notice
+from burstgate.schemas.jobs import JobType
 from burstgate.store.files import FileStore
-
-JobType = Literal["synthesis", "simulation", "backtest"]
+from burstgate.warnings import BurstgateWarning
 
 FORMAT = 1
 """The layout of stored plans. Raise it when a field changes its meaning."""
@@ -37,10 +36,12 @@ class Outcome:
 
     summary: dict[str, Any] | None = None
     report: dict[str, Any] | None = None
-    warnings: tuple[Notice, ...] = ()
+    warnings: tuple[BurstgateWarning, ...] = ()
 
     @classmethod
-    def of_report(cls, report: BaseModel, summary: set[str], warnings: Iterable[Notice]) -> "Outcome":
+    def of_report(
+        cls, report: BaseModel, summary: set[str], warnings: Iterable[BurstgateWarning]
+    ) -> "Outcome":
         """The outcome whose summary is some of the report's fields."""
         document = report.model_dump(mode="json")
         return cls({name: document[name] for name in document if name in summary}, document, tuple(warnings))
@@ -67,7 +68,7 @@ class Plan(BaseModel):
     seed: int | None = None
 
     @abstractmethod
-    def check(self) -> list[Notice]:
+    def check(self) -> list[BurstgateWarning]:
         """Quickly refuse what cannot be done, and say what is doubtful about what can."""
 
     @abstractmethod

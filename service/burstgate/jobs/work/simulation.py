@@ -5,12 +5,13 @@ from typing import ClassVar
 import numpy as np
 
 from burstgate.catalog.traces import StoredTrace, load_trace
-from burstgate.children import report_progress
 from burstgate.experiments.simulation import SimulationOptions, Source, check_simulation, simulate
-from burstgate.experiments.simulation.schema import LEAST_RUN_BINS
-from burstgate.jobs.work.plan import JobType, ModelCopy, Outcome, Plan, Workplace
-from burstgate.notices import Notice
+from burstgate.jobs.work.plan import ModelCopy, Outcome, Plan, Workplace
+from burstgate.processes.child_process import report_progress
+from burstgate.schemas.jobs import JobType
+from burstgate.schemas.simulation import LEAST_RUN_BINS
 from burstgate.traffic import Trace
+from burstgate.warnings import BurstgateWarning
 
 _SUMMARY = {
     "bins",
@@ -32,7 +33,7 @@ class SimulationPlan(Plan):
     flows: tuple[tuple[ModelCopy, int], ...] = ()
     options: SimulationOptions
 
-    def check(self) -> list[Notice]:
+    def check(self) -> list[BurstgateWarning]:
         if self.trace is None:
             return check_simulation(self._mix(), self.options)
         # A few bins at the trace's mean pass or fail the same checks, and spare reading it.

@@ -9,12 +9,13 @@ from typing import Any, BinaryIO, ClassVar
 
 import numpy as np
 
-from burstgate.arrays import Floats
-from burstgate.children import report_progress
 from burstgate.errors import InvalidModelError, StorageFullError
-from burstgate.jobs.work.plan import JobType, ModelCopy, Outcome, Plan, Workplace
+from burstgate.jobs.work.plan import ModelCopy, Outcome, Plan, Workplace
 from burstgate.models import SynthesisOptions
-from burstgate.notices import Notice
+from burstgate.numeric.arrays import Floats
+from burstgate.processes.child_process import report_progress
+from burstgate.schemas.jobs import JobType
+from burstgate.warnings import BurstgateWarning
 
 _ITEM = np.dtype("<f8")
 
@@ -28,7 +29,7 @@ class SynthesisPlan(Plan):
     length: int
     options: SynthesisOptions
 
-    def check(self) -> list[Notice]:
+    def check(self) -> list[BurstgateWarning]:
         return self.model.build().check_synthesis(self.length, self.options)
 
     def perform(self, place: Workplace) -> Outcome:
@@ -80,13 +81,13 @@ class _Tally:
         if not math.isfinite(self.total):
             raise InvalidModelError("The model gives amounts too large to hold: use less extreme parameters.")
 
-    def warnings(self) -> tuple[Notice, ...]:
+    def warnings(self) -> tuple[BurstgateWarning, ...]:
         detail = (
             f"{self.negative} of the {self.rows} bins ({100 * self.negative / max(self.rows, 1):.2g} %) are "
             "negative, as Gaussian traffic can be. They are kept, since clipping would raise the mean; "
             "the kinds measured and mwm are never negative."
         )
-        return (Notice("negative_values", detail),) if self.negative else ()
+        return (BurstgateWarning("negative_values", detail),) if self.negative else ()
 
 
 def _check_room(folder: Path, size: int) -> None:

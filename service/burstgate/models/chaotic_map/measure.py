@@ -13,7 +13,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from burstgate.arrays import Floats
+from burstgate.numeric.arrays import Floats
 
 _GRID = np.linspace(0, 1, 49)
 _RUNGS = 768

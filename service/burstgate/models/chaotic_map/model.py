@@ -6,13 +6,13 @@ from typing import ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from burstgate.arrays import Floats
-from burstgate.compiled import compiled
 from burstgate.models.base import Mean
 from burstgate.models.chaotic_map.measure import invariant_measure
 from burstgate.models.chaotic_map.orbits import iterate
 from burstgate.models.sources.laws import SourceHurst, pareto_for_hurst
 from burstgate.models.sources.model import MOST_EVENTS_PER_BIN, SourceModel
+from burstgate.numeric.arrays import Floats
+from burstgate.numeric.compiled import compiled
 
 
 class ChaoticMap(SourceModel):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from burstgate.arrays import Floats
+from burstgate.numeric.arrays import Floats
 
 _REFRESHED = 2.0**-44
 

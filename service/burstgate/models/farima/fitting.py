@@ -6,8 +6,8 @@ from itertools import product
 
 import numpy as np
 
-from burstgate.arrays import Floats
 from burstgate.models.farima.process import check_stationary
+from burstgate.numeric.arrays import Floats
 from burstgate.traffic.analysis.sample import NEGLIGIBLE, Periodogram
 
 MOST_D = 0.49

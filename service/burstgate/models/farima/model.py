@@ -6,19 +6,19 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from burstgate.arrays import Floats
 from burstgate.errors import LimitExceededError, UnsuitableTraceError
 from burstgate.models.base import Fitted, Parameters, ScaledModel, Std
 from burstgate.models.degenerate import degenerate_trace
 from burstgate.models.depth import choose_depth
 from burstgate.models.farima.fitting import MOST_D, estimate
 from burstgate.models.farima.process import Process, check_stationary
-from burstgate.models.options import MOST_ARMA_ORDER, FitOptions, SynthesisOptions
-from burstgate.notices import Notice
+from burstgate.numeric.arrays import Floats
 from burstgate.queueing.gaussian import gaussian_load
 from burstgate.queueing.load import FlowLoad
+from burstgate.schemas.options import MOST_ARMA_ORDER, FitOptions, SynthesisOptions
 from burstgate.traffic import Trace
 from burstgate.traffic.analysis.sample import Sample
+from burstgate.warnings import BurstgateWarning
 
 MOST_BINS = 2**24
 """Exact synthesis holds the whole trace in memory."""
@@ -93,17 +93,17 @@ class Farima(ScaledModel):
         model = cls.model_validate(known | {"std": sample.std, "d": found.d, "ar": found.ar, "ma": found.ma})
         if abs(found.d) >= MOST_D:
             detail = f"H is held at {model.hurst:.2f}: FARIMA cannot describe the trace's trend or cycle."
-            warnings.append(Notice("hurst_at_limit", detail))
+            warnings.append(BurstgateWarning("hurst_at_limit", detail))
         return Fitted(model, (*warnings, *model._negatives()))
 
-    def _negatives(self) -> list[Notice]:
+    def _negatives(self) -> list[BurstgateWarning]:
         if self.mean >= _NEGATIVES_WITHIN_STDS * self._deviation:
             return []
         detail = (
             f"With a deviation of {self._deviation / self.mean:.2g} times the mean, some Gaussian bins are "
             "negative, and are kept so that the mean holds. For bursty traffic, prefer the kind measured."
         )
-        return [Notice("negative_values", detail)]
+        return [BurstgateWarning("negative_values", detail)]
 
     def _make_load(self) -> FlowLoad:
         process, variance = self._process(), self._deviation**2
@@ -111,7 +111,7 @@ class Farima(ScaledModel):
             self.bin_seconds, self.mean, lambda bins: variance * process.variance(bins), self.scales
         )
 
-    def check_synthesis(self, length: int, options: SynthesisOptions = _DEFAULTS) -> list[Notice]:
+    def check_synthesis(self, length: int, options: SynthesisOptions = _DEFAULTS) -> list[BurstgateWarning]:
         if length > MOST_BINS:
             raise LimitExceededError(
                 f"A farima trace has at most {MOST_BINS} (2^24) bins, not {length}: ask for fewer.",

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import fft, special
 
-from burstgate.arrays import Floats
 from burstgate.models.noise.circulant import lags_needed, stationary_gaussian
+from burstgate.numeric.arrays import Floats
 
 LARGEST_POLE = 0.999
 """It bounds the filter's memory, and so the work."""

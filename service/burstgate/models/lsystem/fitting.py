@@ -5,15 +5,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from burstgate.arrays import Floats
 from burstgate.models.degenerate import is_constant
 from burstgate.models.lsystem.ranges import find_ranges, parse_ranges
 from burstgate.models.lsystem.rules import counted_rules, pooled_rules
 from burstgate.models.lsystem.system import MOST_RULES, Alphabet, Range, System
-from burstgate.models.options import MOST_SYMBOLS
 from burstgate.models.splitting.pyramid import sibling_rates
 from burstgate.models.splitting.roots import fit_roots
-from burstgate.notices import Notice
+from burstgate.numeric.arrays import Floats
+from burstgate.schemas.options import MOST_SYMBOLS
+from burstgate.warnings import BurstgateWarning
 
 _STEPS_TO_THE_MEAN = 256
 _DECIMALS = 6
@@ -22,7 +22,7 @@ _SPLITS_WANTED = 2**20
 
 def fit_system(
     series: Floats, depth: int, size: int | None, ranges: str | None
-) -> tuple[System, list[Notice]]:
+) -> tuple[System, list[BurstgateWarning]]:
     """Fit one L-system. With ``size`` symbols, each gets the rules counted for it, if they can be stored."""
     alphabet = _alphabet(series, size)
     positions = alphabet.positions(series)
@@ -45,7 +45,7 @@ def fit_system(
         f"With {alphabet.size} symbols the mean is under two steps above the least value, so rounding "
         "flattens the bursts: choose a larger alphabet, or leave the choice to the fit."
     )
-    return system, [Notice("coarse_alphabet", detail)]
+    return system, [BurstgateWarning("coarse_alphabet", detail)]
 
 
 def _alphabet(series: Floats, size: int | None) -> Alphabet:

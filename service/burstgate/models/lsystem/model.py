@@ -2,15 +2,15 @@
 
 from typing import ClassVar
 
-from burstgate.arrays import Floats
 from burstgate.errors import InvalidRequestError
 from burstgate.models.base import Fitted
 from burstgate.models.lsystem.fitting import fit_system
 from burstgate.models.lsystem.system import System
-from burstgate.models.options import FitOptions
 from burstgate.models.splitting.model import SplittingModel
-from burstgate.notices import Notice
+from burstgate.numeric.arrays import Floats
+from burstgate.schemas.options import FitOptions
 from burstgate.traffic import Trace
+from burstgate.warnings import BurstgateWarning
 
 
 class LSystem(SplittingModel[System]):
@@ -23,7 +23,7 @@ class LSystem(SplittingModel[System]):
 
     @classmethod
     def fit(cls, trace: Trace, options: FitOptions) -> Fitted:
-        def fit_tree(name: str, series: Floats, depth: int) -> tuple[System, list[Notice]]:
+        def fit_tree(name: str, series: Floats, depth: int) -> tuple[System, list[BurstgateWarning]]:
             if name == "sizes":
                 return fit_system(series, depth, options.size_alphabet, options.size_ranges)
             if name == "bytes" and (options.size_alphabet or options.size_ranges):

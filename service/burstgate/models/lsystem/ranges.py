@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from burstgate.arrays import Floats
 from burstgate.errors import InvalidRequestError
+from burstgate.numeric.arrays import Floats
 
 _NORMAL_95 = 1.96
 _LEAST_ERROR = 0.02

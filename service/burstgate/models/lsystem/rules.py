@@ -4,8 +4,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from burstgate.arrays import Floats
 from burstgate.models.splitting.roots import rank_edges
+from burstgate.numeric.arrays import Floats
 
 Rule = tuple[int, int, int]
 

@@ -8,12 +8,12 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from burstgate.arrays import Floats
 from burstgate.models.base import Parameters
-from burstgate.models.options import MOST_SYMBOLS
 from burstgate.models.splitting.model import MOST_TREE_SCALES, Tree
 from burstgate.models.splitting.roots import MOST_ROOTS, Weight, draw_roots
 from burstgate.models.tree import interleave, tree_chunks
+from burstgate.numeric.arrays import Floats
+from burstgate.schemas.options import MOST_SYMBOLS
 from burstgate.traffic.trace import MOST_BYTES_PER_BIN
 
 MOST_RULES = 8192

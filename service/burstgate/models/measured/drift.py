@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from burstgate.arrays import Floats
+from burstgate.numeric.arrays import Floats
 
 WEIGHT = 0.3
 """The margin per unit of drift. ``python -m benchmarks.safe_rule`` cross-validates it."""

@@ -6,16 +6,16 @@ from typing import Annotated, ClassVar, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from burstgate.arrays import Floats
 from burstgate.models.base import Fitted, ScaledModel, Scales
 from burstgate.models.degenerate import degenerate_trace
 from burstgate.models.depth import LEAST_BINS, choose_depth
 from burstgate.models.measured import drift
 from burstgate.models.measured.splits import Level, Splitter, fit_levels
-from burstgate.models.options import MOST_SCALES, FitOptions, SynthesisOptions
 from burstgate.models.tree import share_out, tree_chunks
+from burstgate.numeric.arrays import Floats
 from burstgate.queueing import empirical
 from burstgate.queueing.load import FlowLoad
+from burstgate.schemas.options import MOST_SCALES, FitOptions, SynthesisOptions
 from burstgate.traffic import Trace
 
 _PRECISION = 1e5

@@ -10,8 +10,8 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from burstgate.arrays import Floats
 from burstgate.models.base import Parameters
+from burstgate.numeric.arrays import Floats
 
 IMBALANCE_PROBABILITIES = np.array([0, 0.05, 0.15, 0.25, 0.375, 0.5, 0.625, 0.75, 0.85, 0.92, 0.97, 0.995, 1])
 _CLASS_PROBABILITIES = np.array(

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import betainc, betaincinv, ndtr, ndtri
 
-from burstgate.arrays import Floats
+from burstgate.numeric.arrays import Floats
 
 LEAST_SHAPE, MOST_SHAPE = 1e-6, 1e15
 _NORMAL_FROM_SHAPE = 1e5

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from burstgate.arrays import Floats
 from burstgate.models.mwm.factors import Factor
+from burstgate.numeric.arrays import Floats
 from burstgate.queueing.marginals import LEAST_PROBABILITY, LOG_SURVIVAL, FlowMarginals, Law, dyadic_scales
 from burstgate.queueing.table import TabulatedLaw
 

@@ -6,19 +6,19 @@ from typing import Annotated, ClassVar, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from burstgate.arrays import Floats
 from burstgate.errors import UnsuitableTraceError
 from burstgate.models import haar
 from burstgate.models.base import Fitted, Parameters
 from burstgate.models.depth import choose_depth
 from burstgate.models.mwm.factors import LEAST_SHAPE, MOST_SHAPE, Factor
 from burstgate.models.mwm.marginals import fan_law, product_law
-from burstgate.models.options import MOST_SCALES, FitOptions, SynthesisOptions
 from burstgate.models.tree import tree_chunks
 from burstgate.models.wavelet import WaveletModel
-from burstgate.notices import Notice
+from burstgate.numeric.arrays import Floats
 from burstgate.queueing.load import FlowLoad
+from burstgate.schemas.options import MOST_SCALES, FitOptions, SynthesisOptions
 from burstgate.traffic import Trace
+from burstgate.warnings import BurstgateWarning
 
 Shape = Annotated[float, Field(ge=LEAST_SHAPE, le=MOST_SHAPE)]
 PointMass = Annotated[float, Field(ge=0, lt=1)]
@@ -101,7 +101,7 @@ class Mwm(WaveletModel):
                 f"A multiplier's shape is {min(shapes):.2g}: at that scale nearly all traffic falls "
                 "in one half. The kind measured, point_mass=true or a wider bin suits such traffic better."
             )
-            warnings.append(Notice("extreme_shapes", detail))
+            warnings.append(BurstgateWarning("extreme_shapes", detail))
         return Fitted(model, (*warnings, *energies.warnings()))
 
     def _make_load(self) -> FlowLoad:

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from burstgate.arrays import Floats
 from burstgate.models.noise import approximate, exact
-from burstgate.models.options import MOST_SYNTHESIS_BINS, Algorithm
+from burstgate.numeric.arrays import Floats
+from burstgate.schemas.options import MOST_SYNTHESIS_BINS, Algorithm
 
 DEFAULT_ALGORITHM: Algorithm = "davies-harte"
 

@@ -11,8 +11,8 @@ import numpy as np
 import pywt
 from scipy import fft
 
-from burstgate.arrays import Floats
 from burstgate.models.tree import interleave, tree_chunks
+from burstgate.numeric.arrays import Floats
 from burstgate.traffic.analysis import theory
 
 _CELLS_PER_BIN = 4

@@ -12,8 +12,8 @@ from functools import partial
 import numpy as np
 from scipy import fft
 
-from burstgate.arrays import Floats
 from burstgate.errors import InvalidModelError
+from burstgate.numeric.arrays import Floats
 
 _ROUND_OFF = 1e-9
 _SMALL_TRANSFORM = 4096

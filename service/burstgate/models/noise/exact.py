@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, special
 
-from burstgate.arrays import Floats
 from burstgate.models.noise.circulant import Embedding, lags_needed, stationary_gaussian
+from burstgate.numeric.arrays import Floats
 from burstgate.traffic.analysis import theory
 
 LONGEST_CIRCLE = 2**21

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import gammainc, log_ndtr, ndtri_exp
 
-from burstgate.arrays import Floats
+from burstgate.numeric.arrays import Floats
 from burstgate.queueing.marginals import LOG_SURVIVAL, FlowMarginals
 
 _MANY_PACKETS = 1e4

@@ -6,15 +6,15 @@ from typing import ClassVar, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from burstgate.arrays import Floats
 from burstgate.models.base import Fitted, ScaledModel
 from burstgate.models.degenerate import degenerate_trace
 from burstgate.models.depth import choose_depth
-from burstgate.models.options import FitOptions, SynthesisOptions
 from burstgate.models.poisson.marginals import PoissonMarginals
-from burstgate.notices import Notice
+from burstgate.numeric.arrays import Floats
 from burstgate.queueing.load import FlowLoad
+from burstgate.schemas.options import FitOptions, SynthesisOptions
 from burstgate.traffic import Trace
+from burstgate.warnings import BurstgateWarning
 
 _LEAST_PACKETS, _MOST_PACKETS = 1e-9, 1e12
 _CHUNK_BINS = 2**18
@@ -76,7 +76,7 @@ class Poisson(ScaledModel):
             yield packets.astype(np.float64) * self.packet_bytes
 
 
-def _bursts_ignored(shares: Floats, packets: float) -> list[Notice]:
+def _bursts_ignored(shares: Floats, packets: float) -> list[BurstgateWarning]:
     """A warning if, at some scale, the trace varies far more than Poisson arrivals do."""
     dispersions, sums = [float(shares.var()) * packets], shares
     while len(sums) >= 2 * _LEAST_BLOCKS:
@@ -89,4 +89,4 @@ def _bursts_ignored(shares: Floats, packets: float) -> list[Notice]:
         f"Over {1 << level} bin(s) the trace has {dispersions[level]:.3g} times the variance of Poisson "
         "arrivals, so this model understates queues: use it only as a baseline."
     )
-    return [Notice("bursts_ignored", detail)]
+    return [BurstgateWarning("bursts_ignored", detail)]

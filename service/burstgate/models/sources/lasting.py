@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import bdtrc, pdtrc
 
-from burstgate.arrays import Floats
+from burstgate.numeric.arrays import Floats
 from burstgate.queueing.marginals import SURVIVAL
 
 _UPPER_TAIL = 0.1

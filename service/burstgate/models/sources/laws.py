@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 from scipy.special import gammaincc, ndtr
 
-from burstgate.arrays import Floats
 from burstgate.models.base import Parameters
+from burstgate.numeric.arrays import Floats
 
 _LONGEST = 1e40
 _SHAPES = {"pareto": (1.02, 100), "lognormal": (0, 2.5), "gamma": (0.1, 1e6), "weibull": (0.25, 100)}

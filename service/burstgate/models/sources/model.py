@@ -8,16 +8,16 @@ from typing import ClassVar, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from burstgate.arrays import Floats
 from burstgate.errors import LimitExceededError
 from burstgate.models.base import DEFAULT_SCALES, SIMULATED_BINS, Model
-from burstgate.models.options import SynthesisOptions
 from burstgate.models.simulated import simulated_load
 from burstgate.models.sources.lasting import NOTHING_LASTS, Lasting, floors
-from burstgate.notices import Notice
+from burstgate.numeric.arrays import Floats
 from burstgate.queueing.empirical import sample_scales
 from burstgate.queueing.load import FlowLoad
+from burstgate.schemas.options import SynthesisOptions
 from burstgate.traffic.trace import MOST_BYTES_PER_BIN
+from burstgate.warnings import BurstgateWarning
 
 MOST_SOURCE_SCALES = 18
 MOST_EVENTS_PER_BIN = 4096
@@ -106,7 +106,7 @@ class SourceModel(Model):
         events = runs + bins * self.events_per_bin
         return simulated_load(self, sample, events, self.peak_bytes_per_bin, least)
 
-    def check_synthesis(self, length: int, options: SynthesisOptions = _DEFAULTS) -> list[Notice]:
+    def check_synthesis(self, length: int, options: SynthesisOptions = _DEFAULTS) -> list[BurstgateWarning]:
         warnings = super().check_synthesis(length, options)
         longest = int(MOST_SYNTHESIS_EVENTS / self.events_per_bin)
         if length > longest:

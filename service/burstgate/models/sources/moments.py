@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from burstgate.arrays import Floats
 from burstgate.errors import UnsuitableTraceError
 from burstgate.models.degenerate import degenerate_trace, is_constant
 from burstgate.models.depth import choose_depth
 from burstgate.models.sources.model import LEAST_EVENTS_PER_BIN, MOST_SOURCE_SCALES
-from burstgate.notices import Notice
+from burstgate.numeric.arrays import Floats
+from burstgate.warnings import BurstgateWarning
 
 _HURSTS = np.linspace(0.505, 0.95, 90)
 _DURATIONS = np.geomspace(0.01, 1e4, 181)
@@ -27,7 +27,7 @@ class Bursts:
     active: float
     steady: float
     scales: int
-    warnings: tuple[Notice, ...]
+    warnings: tuple[BurstgateWarning, ...]
 
 
 def window_variance(bins: Floats, hurst: Floats, duration: Floats) -> Floats:
@@ -69,7 +69,7 @@ def fit_bursts(series: Floats, wanted_scales: int | None, most_active: float) ->
     worst = float(np.exp(np.abs(gaps[row, column] - heights[row, column]).max()))
     if worst > _POOR_FIT_FACTOR:
         detail = f"At one scale the model's variance is off by a factor of {worst:.3g}: try kind=measured."
-        warnings.append(Notice("poor_fit", detail))
+        warnings.append(BurstgateWarning("poor_fit", detail))
     # Traffic too smooth for the bursts that can be simulated keeps its variance beside a steady share.
     needed, duration = float(np.exp(-heights[row, column])), float(_DURATIONS[column])
     active = min(needed, most_active, _MOST_ARRIVALS_PER_BIN * duration)

@@ -7,18 +7,18 @@ from typing import ClassVar, Generic, Self, TypeVar
 import numpy as np
 from pydantic import Field, model_validator
 
-from burstgate.arrays import Floats
 from burstgate.errors import InvalidRequestError, LimitExceededError, UnsuitableTraceError
 from burstgate.models.base import SIMULATED_BINS, Fitted, Model, Parameters
 from burstgate.models.degenerate import degenerate_trace
 from burstgate.models.depth import choose_depth
-from burstgate.models.options import MOST_SYNTHESIS_BINS, FitOptions, SynthesisOptions
 from burstgate.models.simulated import simulated_load
 from burstgate.models.splitting.records import Rounder, packet_list
 from burstgate.models.splitting.series import series_to_fit
-from burstgate.notices import Notice
+from burstgate.numeric.arrays import Floats
 from burstgate.queueing.load import FlowLoad
+from burstgate.schemas.options import MOST_SYNTHESIS_BINS, FitOptions, SynthesisOptions
 from burstgate.traffic.trace import MOST_BYTES_PER_BIN, Trace
+from burstgate.warnings import BurstgateWarning
 
 MOST_TREE_SCALES = 20
 """The marginals come from a simulation, which must hold a whole tree."""
@@ -52,7 +52,7 @@ class Tree(Parameters):
 
 
 TreeT = TypeVar("TreeT", bound=Tree)
-FitTree = Callable[[str, Floats, int], tuple[TreeT, list[Notice]]]
+FitTree = Callable[[str, Floats, int], tuple[TreeT, list[BurstgateWarning]]]
 """Fits a tree, given the name of its parameter, its series and the depth."""
 
 
@@ -96,12 +96,12 @@ class SplittingModel(Model, Generic[TreeT]):
             )
         depth, warnings = choose_depth(len(trace), options.scales)
         depth = options.scales or min(depth, _DEFAULT_MOST_SCALES)
-        series, doubts = series_to_fit(trace, options.double)
-        warnings += doubts + degenerate_trace(trace.bytes)
+        series, found = series_to_fit(trace, options.double)
+        warnings += found + degenerate_trace(trace.bytes)
         trees = {}
         for name, values in series.items():
-            trees[name], doubts = fit_tree(name, values, depth)
-            warnings += doubts
+            trees[name], found = fit_tree(name, values, depth)
+            warnings += found
         model = cls.model_validate({"bin_seconds": trace.bin_seconds, "scales": depth, **trees})
         return Fitted(model, tuple(warnings))
 
@@ -112,7 +112,7 @@ class SplittingModel(Model, Generic[TreeT]):
     def columns(self, options: SynthesisOptions = _DEFAULTS) -> tuple[str, ...]:
         return _COLUMNS[options.records or "bytes"]
 
-    def check_synthesis(self, length: int, options: SynthesisOptions = _DEFAULTS) -> list[Notice]:
+    def check_synthesis(self, length: int, options: SynthesisOptions = _DEFAULTS) -> list[BurstgateWarning]:
         warnings = super().check_synthesis(length, options)
         if options.records in (None, "bytes"):
             return warnings

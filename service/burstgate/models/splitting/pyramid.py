@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from burstgate.arrays import Floats
+from burstgate.numeric.arrays import Floats
 
 
 def sibling_rates(series: Floats, depth: int) -> Iterator[tuple[Floats, Floats]]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from burstgate.arrays import Floats
+from burstgate.numeric.arrays import Floats
 
 _PACKETS_A_CHUNK = 2**18
 

@@ -5,7 +5,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from burstgate.arrays import Floats
+from burstgate.numeric.arrays import Floats
 
 MOST_ROOTS = 256
 

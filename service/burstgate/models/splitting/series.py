@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from burstgate.arrays import Floats
 from burstgate.errors import UnsuitableTraceError
 from burstgate.models.degenerate import is_constant
-from burstgate.notices import Notice
+from burstgate.numeric.arrays import Floats
 from burstgate.traffic import Trace
 from burstgate.traffic.analysis.sample import dyadic_sums
+from burstgate.warnings import BurstgateWarning
 
 _DISTANT_SHARE = 0.382
 """The golden section, which is unlikely to be a whole number of the traffic's cycles."""
@@ -16,7 +16,7 @@ _LEAST_BLOCKS = 64
 _NOTABLY_SMOOTHER = 0.85
 
 
-def series_to_fit(trace: Trace, double: bool | None) -> tuple[dict[str, Floats], list[Notice]]:
+def series_to_fit(trace: Trace, double: bool | None) -> tuple[dict[str, Floats], list[BurstgateWarning]]:
     """The series for each tree of a model, by the name of its parameter."""
     packets = trace.packets
     if packets is None or not packets.any():
@@ -47,7 +47,7 @@ def _mean_sizes(amounts: Floats, packets: Floats) -> Floats:
     return np.asarray(anchor + (sizes - anchor) * ((wanted - anchor) / (found - anchor)))
 
 
-def _dependence(amounts: Floats, packets: Floats, sizes: Floats) -> list[Notice]:
+def _dependence(amounts: Floats, packets: Floats, sizes: Floats) -> list[BurstgateWarning]:
     """A warning if traffic gets smoother when each bin's packets take the sizes of a distant bin."""
     if is_constant(amounts):
         return []
@@ -67,4 +67,4 @@ def _dependence(amounts: Floats, packets: Floats, sizes: Floats) -> list[Notice]
         f"Packet size depends on packet rate. A double model makes the two independent, which keeps only "
         f"{kept:.0%} of the traffic's deviation at one scale: fit with double=false to plan capacity."
     )
-    return [Notice("dependent_sizes", detail)]
+    return [BurstgateWarning("dependent_sizes", detail)]

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy import special
 
-from burstgate.arrays import Floats
 from burstgate.errors import UnsuitableTraceError
+from burstgate.numeric.arrays import Floats
 from burstgate.traffic.analysis import theory
 from burstgate.traffic.analysis.estimate import Estimate, slope
 from burstgate.traffic.analysis.sample import NEGLIGIBLE, Sample, Series

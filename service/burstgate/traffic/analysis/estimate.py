@@ -1,17 +1,12 @@
 """What the statistics have in common: their record type, and the line through a log-log plot."""
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
 
-from burstgate.arrays import Floats
+from burstgate.numeric.arrays import Floats
+from burstgate.schemas.base import Result
 
 Z_95 = 1.959963984540054
-
-
-class Result(BaseModel):
-    """An immutable result, which never holds NaN or infinity."""
-
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 
 
 class Estimate(Result):

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from burstgate.arrays import Floats
+from burstgate.numeric.arrays import Floats
 from burstgate.traffic.analysis.sample import mean_square
 
 _BLOCKS = (2, 8, 32)

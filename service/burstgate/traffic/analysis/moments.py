@@ -3,8 +3,8 @@
 import numpy as np
 from pydantic import Field
 
-from burstgate.arrays import Floats
-from burstgate.traffic.analysis.estimate import Result
+from burstgate.numeric.arrays import Floats
+from burstgate.schemas.base import Result
 from burstgate.traffic.analysis.sample import Sample
 
 _LEAST_BLOCKS = 8

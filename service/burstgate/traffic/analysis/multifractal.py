@@ -9,10 +9,11 @@ import numpy as np
 from pydantic import Field
 from scipy import special
 
-from burstgate.arrays import Floats, Ints
-from burstgate.notices import Notice
-from burstgate.traffic.analysis.estimate import Result, slope_weights
+from burstgate.numeric.arrays import Floats, Ints
+from burstgate.schemas.base import Result
+from burstgate.traffic.analysis.estimate import slope_weights
 from burstgate.traffic.analysis.sample import dyadic_sums, mean_square
+from burstgate.warnings import BurstgateWarning
 
 _ORDERS = np.arange(-2, 4.25, 0.5)
 _MOST_BOXES = 2**19
@@ -43,7 +44,7 @@ class Multifractal(Spectrum):
     mwm: Spectrum = Field(description="At the orders for which the MWM's moments are finite.")
 
 
-def multifractal_spectrum(levels: list[Floats]) -> tuple[Multifractal | None, list[Notice]]:
+def multifractal_spectrum(levels: list[Floats]) -> tuple[Multifractal | None, list[BurstgateWarning]]:
     """From a trace's dyadic sums; None if it is too short.
 
     Negative orders magnify the quietest boxes, so that one idle or stuck stretch would set the width.
@@ -69,7 +70,7 @@ def multifractal_spectrum(levels: list[Floats]) -> tuple[Multifractal | None, li
     ), warnings
 
 
-def _without_flat_stretches(roots: Floats) -> tuple[Floats, Floats, list[Notice]]:
+def _without_flat_stretches(roots: Floats) -> tuple[Floats, Floats, list[BurstgateWarning]]:
     windows = np.lib.stride_tricks.sliding_window_view(np.diff(roots.ravel()) == 0, _FLAT_RUN - 1)
     starts = np.flatnonzero(windows.all(axis=1))
     stuck = np.union1d(starts // roots.shape[1], (starts + _FLAT_RUN - 1) // roots.shape[1])
@@ -81,11 +82,11 @@ def _without_flat_stretches(roots: Floats) -> tuple[Floats, Floats, list[Notice]
             f"The multifractal spectrum leaves out {len(flat)} of the trace's {len(roots)} stretches, "
             "in which the traffic is idle, nearly so, or stuck at one value."
         )
-        warnings.append(Notice("flat_stretch", detail))
+        warnings.append(BurstgateWarning("flat_stretch", detail))
     if len(flat) <= _MOST_FLAT_ROOTS * len(roots) and np.mean(kept == 0) <= _MOST_EMPTY_BOXES:
         return kept, _ORDERS, warnings
     detail = "Empty or repeated bins are common, so the multifractal spectrum has no negative orders."
-    return kept, _ORDERS[_ORDERS >= 0], [*warnings, Notice("no_negative_orders", detail)]
+    return kept, _ORDERS[_ORDERS >= 0], [*warnings, BurstgateWarning("no_negative_orders", detail)]
 
 
 def _nearly_idle(roots: Floats) -> Ints:

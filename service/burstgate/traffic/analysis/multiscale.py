@@ -8,8 +8,9 @@ import math
 import numpy as np
 from pydantic import Field
 
-from burstgate.arrays import Floats
-from burstgate.traffic.analysis.estimate import Z_95, Result, slope_weights
+from burstgate.numeric.arrays import Floats
+from burstgate.schemas.base import Result
+from burstgate.traffic.analysis.estimate import Z_95, slope_weights
 from burstgate.traffic.analysis.independence import looks_independent
 from burstgate.traffic.analysis.sample import Sample
 from burstgate.traffic.analysis.wavelets import ORDERS, STRETCHES, Octave

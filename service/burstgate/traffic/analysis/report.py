@@ -5,11 +5,10 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from burstgate.arrays import Floats
 from burstgate.errors import UnsuitableTraceError
-from burstgate.notices import Notice
+from burstgate.numeric.arrays import Floats
+from burstgate.schemas.base import Result, Warnings
 from burstgate.traffic.analysis import moments
-from burstgate.traffic.analysis.estimate import Result
 from burstgate.traffic.analysis.hurst import HurstEstimates, estimate_hurst, fading_memory
 from burstgate.traffic.analysis.multifractal import Multifractal, multifractal_spectrum
 from burstgate.traffic.analysis.multiscale import MultiscaleDiagram, multiscale_diagram
@@ -19,6 +18,7 @@ from burstgate.traffic.analysis.splits import SplitDependence, split_dependence
 from burstgate.traffic.analysis.stationarity import stationarity_warnings
 from burstgate.traffic.analysis.wavelets import LogscaleDiagram, decompose, logscale_diagram
 from burstgate.traffic.trace import Trace
+from burstgate.warnings import BurstgateWarning
 
 _NO_VERDICT = {"cumulative_input", "trend", "cycle", "nonstationary"}
 
@@ -61,7 +61,7 @@ class Analysis(Result):
     multiscale_diagram: MultiscaleDiagram | None = None
     multifractal_spectrum: Multifractal | None = None
     split_dependence: SplitDependence | None = None
-    warnings: list[Notice]
+    warnings: Warnings
 
 
 def analyze(trace: Trace, options: AnalysisOptions | None = None) -> Analysis:
@@ -79,10 +79,10 @@ def analyze(trace: Trace, options: AnalysisOptions | None = None) -> Analysis:
         sample = Sample(trace.bytes, least_bins=1)
     except UnsuitableTraceError as error:
         std, parts["hurst"] = 0.0, HurstEstimates.missing(error.detail)
-        parts["multifractal_spectrum"], warnings = None, [Notice("constant_trace", error.detail)]
+        parts["multifractal_spectrum"], warnings = None, [BurstgateWarning("constant_trace", error.detail)]
     else:
-        scaling, doubts = _scaling_parts(sample, trace.bin_seconds, options)
-        std, warnings = sample.std, doubts + warnings
+        scaling, found = _scaling_parts(sample, trace.bin_seconds, options)
+        std, warnings = sample.std, found + warnings
         parts |= scaling | {
             "autocovariance": moments.autocovariance(sample),
             "variance_time": moments.variance_time_plot(sample, mean),
@@ -102,7 +102,9 @@ def analyze(trace: Trace, options: AnalysisOptions | None = None) -> Analysis:
     )
 
 
-def _marginal_parts(amounts: Floats, options: AnalysisOptions) -> tuple[dict[str, Any], list[Notice]]:
+def _marginal_parts(
+    amounts: Floats, options: AnalysisOptions
+) -> tuple[dict[str, Any], list[BurstgateWarning]]:
     """The parts that need the amounts themselves, not their deviations from the mean."""
     levels = dyadic_sums(amounts)
     spectrum, warnings = multifractal_spectrum(levels)
@@ -115,17 +117,17 @@ def _marginal_parts(amounts: Floats, options: AnalysisOptions) -> tuple[dict[str
 
 def _scaling_parts(
     sample: Sample, bin_seconds: float, options: AnalysisOptions
-) -> tuple[dict[str, Any], list[Notice]]:
+) -> tuple[dict[str, Any], list[BurstgateWarning]]:
     if len(sample) < LEAST_BINS:
         reason = f"The trace has {len(sample)} bins, and an estimate of H needs at least {LEAST_BINS}."
-        return {"hurst": HurstEstimates.missing(reason)}, [Notice("short_trace", reason)]
+        return {"hurst": HurstEstimates.missing(reason)}, [BurstgateWarning("short_trace", reason)]
     octaves = decompose(sample)
-    hurst, doubts = estimate_hurst(sample, octaves, options.first_octave, options.last_octave)
+    hurst, found = estimate_hurst(sample, octaves, options.first_octave, options.last_octave)
     # The wavelet estimate is the one that a trend does not inflate.
     typical = hurst.values().get("wavelet") or statistics.median(hurst.values().values() or [0.5])
     unsteady = stationarity_warnings(sample, typical, bin_seconds)
     fading = [] if unsteady else fading_memory(sample, hurst, bin_seconds)
-    warnings, verdict = unsteady + doubts + fading, hurst.above_half() and not fading
+    warnings, verdict = unsteady + found + fading, hurst.above_half() and not fading
     return {
         "hurst": hurst,
         "long_range_dependent": None if _NO_VERDICT & {warning.code for warning in warnings} else verdict,

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
-from burstgate.arrays import Floats
 from burstgate.errors import UnsuitableTraceError
+from burstgate.numeric.arrays import Floats
 
 LEAST_BINS = 64
 LONGEST_TRANSFORM = 2**20

@@ -5,10 +5,11 @@ import math
 import numpy as np
 from scipy import special
 
-from burstgate.arrays import Floats
 from burstgate.errors import UnsuitableTraceError
+from burstgate.numeric.arrays import Floats
+from burstgate.schemas.base import Result
 from burstgate.traffic.analysis import theory
-from burstgate.traffic.analysis.estimate import Estimate, Result, slope_weights
+from burstgate.traffic.analysis.estimate import Estimate, slope_weights
 from burstgate.traffic.analysis.sample import NEGLIGIBLE, Periodogram, Sample, Series
 
 WHITTLE_RANGE = (0.01, 0.999)

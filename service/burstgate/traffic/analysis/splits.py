@@ -8,8 +8,8 @@ import numpy as np
 from pydantic import Field
 from scipy import special
 
-from burstgate.arrays import Floats, Ints
-from burstgate.traffic.analysis.estimate import Result
+from burstgate.numeric.arrays import Floats, Ints
+from burstgate.schemas.base import Result
 
 _CLASSES = 8
 _LEAST_PARENTS = 128

@@ -5,10 +5,10 @@ import math
 import numpy as np
 from scipy import fft
 
-from burstgate.arrays import Floats
-from burstgate.notices import Notice
+from burstgate.numeric.arrays import Floats
 from burstgate.traffic.analysis import theory
 from burstgate.traffic.analysis.sample import NEGLIGIBLE, Sample
+from burstgate.warnings import BurstgateWarning
 
 _MOST_BLOCKS = 2**16
 _LEAST_RISES = 0.95
@@ -20,14 +20,14 @@ _PEAK_OVER_NEIGHBOURS = 8.0
 _LEAST_CYCLE_SHARE = 0.02
 
 
-def stationarity_warnings(sample: Sample, hurst: float, bin_seconds: float) -> list[Notice]:
+def stationarity_warnings(sample: Sample, hurst: float, bin_seconds: float) -> list[BurstgateWarning]:
     """Running totals, trends and cycles, judged against the wandering that fGn with this H shows anyway."""
     if _is_cumulative(sample.values):
         detail = (
             "The values almost never fall, like a running total or a counter, so H says nothing of the "
             "traffic: give the amount per bin, or read the file with layout=counter."
         )
-        return [Notice("cumulative_input", detail)]
+        return [BurstgateWarning("cumulative_input", detail)]
     hurst, warnings = min(max(hurst, 0.5), 0.95), []
     trend = _trend(sample.levels[sample.level_within(_TREND_BLOCKS)], hurst)
     if abs(trend) > _TREND_T:
@@ -35,7 +35,7 @@ def stationarity_warnings(sample: Sample, hurst: float, bin_seconds: float) -> l
             f"The traffic {'rises' if trend > 0 else 'falls'} over the trace. A steady slope inflates every "
             "estimate of H but the wavelet one, and a step inflates that too: analyse a steadier stretch."
         )
-        warnings.append(Notice("trend", detail))
+        warnings.append(BurstgateWarning("trend", detail))
     level = sample.level_within(_MOST_BLOCKS)
     period = _period(sample.levels[level], hurst)
     if period:
@@ -44,7 +44,7 @@ def stationarity_warnings(sample: Sample, hurst: float, bin_seconds: float) -> l
             f"The traffic has a cycle of about {bins * bin_seconds:.3g} s ({bins:.3g} bins), which distorts "
             "the estimates of H: analyse a stretch much shorter than the cycle, or bins that hold it whole."
         )
-        warnings.append(Notice("cycle", detail))
+        warnings.append(BurstgateWarning("cycle", detail))
     return warnings
 
 

@@ -8,7 +8,7 @@ import pywt
 from numpy.polynomial.polynomial import polyval
 from scipy import special
 
-from burstgate.arrays import Floats
+from burstgate.numeric.arrays import Floats
 
 WAVELET = "db3"
 """Daubechies' wavelet with three vanishing moments: blind to constants, lines and parabolas."""

@@ -10,10 +10,11 @@ import numpy as np
 import pywt
 from scipy import special
 
-from burstgate.arrays import Floats
 from burstgate.errors import InvalidRequestError, UnsuitableTraceError
+from burstgate.numeric.arrays import Floats
+from burstgate.schemas.base import Result
 from burstgate.traffic.analysis import theory
-from burstgate.traffic.analysis.estimate import Z_95, Estimate, Result, slope, slope_weights
+from burstgate.traffic.analysis.estimate import Z_95, Estimate, slope, slope_weights
 from burstgate.traffic.analysis.sample import NEGLIGIBLE, Sample, Series
 
 ORDERS = np.array([0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 6.0])

@@ -1,11 +1,12 @@
-"""One reading in progress: what the caller asked for, and the doubts that have come up."""
+"""One reading in progress: what the caller asked for, and the warnings that have come up."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from burstgate.errors import AmbiguousTraceError, InvalidRequestError, LimitExceededError
-from burstgate.notices import Notice
-from burstgate.traffic.readers.options import ReadLimits, ReadOptions
+from burstgate.schemas.reading import ReadOptions
+from burstgate.traffic.readers.limits import ReadLimits
+from burstgate.warnings import BurstgateWarning
 
 _MOST_LISTED = 12
 _SPANS = (("years", 365.25 * 86400), ("days", 86400.0), ("h", 3600.0), ("s", 1.0), ("ms", 1e-3), ("µs", 1e-6))
@@ -17,11 +18,11 @@ class Intake:
 
     options: ReadOptions
     limits: ReadLimits
-    warnings: dict[str, Notice] = field(default_factory=dict)
+    warnings: dict[str, BurstgateWarning] = field(default_factory=dict)
 
     def warn(self, code: str, detail: str) -> None:
-        """Note a doubt. A second pass over the file replaces the note of the first."""
-        self.warnings[code] = Notice(code, detail)
+        """Note a warning. A second pass over the file replaces the note of the first."""
+        self.warnings[code] = BurstgateWarning(code, detail)
 
     def check_bins(self, bins: float, cause: str, remedy: str = "Send a shorter stretch.") -> None:
         """Refuse a trace of this many bins if that is past the limit."""

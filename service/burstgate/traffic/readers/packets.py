@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from burstgate.arrays import Floats, Ints
 from burstgate.errors import UnreadableTraceError
+from burstgate.numeric.arrays import Floats, Ints
 from burstgate.traffic.readers.intake import Intake, ambiguous, spoken
 from burstgate.traffic.trace import Trace
 

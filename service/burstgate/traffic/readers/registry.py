@@ -3,9 +3,10 @@
 from pathlib import Path
 
 from burstgate.errors import InvalidRequestError
+from burstgate.schemas.reading import ReadOptions
 from burstgate.traffic.readers.captures import pcap, pcapng
 from burstgate.traffic.readers.intake import Intake
-from burstgate.traffic.readers.options import ReadLimits, ReadOptions
+from burstgate.traffic.readers.limits import ReadLimits
 from burstgate.traffic.readers.reading import Reading
 from burstgate.traffic.readers.source import Source, opened
 

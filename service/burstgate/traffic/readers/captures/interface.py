@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from burstgate.arrays import Ints
+from burstgate.numeric.arrays import Ints
 from burstgate.traffic.readers.packets import LATEST_SECOND, NANOSECONDS
 
 _NAME, _RESOLUTION, _OFFSET = 2, 9, 14

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from burstgate.compiled import compiled
 from burstgate.errors import InvalidRequestError, UnreadableTraceError
+from burstgate.numeric.compiled import compiled
+from burstgate.schemas.reading import ReadAs
 from burstgate.traffic.readers.captures.feed import Feed
 from burstgate.traffic.readers.intake import Intake
 from burstgate.traffic.readers.packets import Packets, bin_packets
-from burstgate.traffic.readers.reading import ReadAs, Reading
+from burstgate.traffic.readers.reading import Reading
 from burstgate.traffic.readers.source import Source
 
 # By magic number: nanoseconds in a tick, and the bytes of a record's header. The last is Kuznetzov's variant.

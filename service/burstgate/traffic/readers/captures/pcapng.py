@@ -5,14 +5,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from burstgate.arrays import Floats, Ints
-from burstgate.compiled import compiled
 from burstgate.errors import InvalidRequestError, UnreadableTraceError
+from burstgate.numeric.arrays import Floats, Ints
+from burstgate.numeric.compiled import compiled
+from burstgate.schemas.reading import ReadAs
 from burstgate.traffic.readers.captures.feed import Feed, Stretch
 from burstgate.traffic.readers.captures.interface import Interface
 from burstgate.traffic.readers.intake import Intake, counted, listed
 from burstgate.traffic.readers.packets import Packets, bin_packets
-from burstgate.traffic.readers.reading import ReadAs, Reading
+from burstgate.traffic.readers.reading import Reading
 from burstgate.traffic.readers.source import Source
 
 MAGIC = b"\n\r\r\n"

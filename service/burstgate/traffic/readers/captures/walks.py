@@ -7,7 +7,7 @@ import numpy as np
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
-from burstgate.arrays import Floats, Ints
+from burstgate.numeric.arrays import Floats, Ints
 
 Bytes = NDArray[np.uint8]
 

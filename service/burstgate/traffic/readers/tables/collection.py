@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from burstgate.arrays import Ints
 from burstgate.errors import UnreadableTraceError
+from burstgate.numeric.arrays import Ints
 from burstgate.traffic.readers.intake import counted
 from burstgate.traffic.readers.tables import labels
 from burstgate.traffic.readers.tables.rows import RowReader, Rows

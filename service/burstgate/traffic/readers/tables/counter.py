@@ -5,8 +5,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from burstgate.arrays import Floats
 from burstgate.errors import UnreadableTraceError
+from burstgate.numeric.arrays import Floats
 from burstgate.traffic.readers.intake import Intake, counted
 
 # A wrap or a restart is believed if it implies at most this many times the highest rate seen elsewhere.

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from burstgate.arrays import Floats, Ints
+from burstgate.numeric.arrays import Floats, Ints
 from burstgate.traffic.readers.packets import LATEST_SECOND, NANOSECONDS
 from burstgate.traffic.readers.tables.table import Column
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from burstgate.arrays import Floats
+from burstgate.numeric.arrays import Floats
 from burstgate.traffic.readers.intake import Intake
 from burstgate.traffic.readers.packets import NANOSECONDS
 from burstgate.traffic.readers.tables.amounts import Unit

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from burstgate.arrays import Floats
 from burstgate.errors import InvalidRequestError
+from burstgate.numeric.arrays import Floats
 from burstgate.traffic.readers.intake import Intake, ambiguous, spoken
 from burstgate.traffic.readers.tables.amounts import (
     Unit,

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from burstgate.arrays import Floats
+from burstgate.numeric.arrays import Floats
 from burstgate.traffic.readers.tables.amounts import Unit, parse_unit
 from burstgate.traffic.readers.tables.cells import (
     GROUPING,

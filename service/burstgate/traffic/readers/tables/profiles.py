@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from burstgate.arrays import Floats
+from burstgate.numeric.arrays import Floats
 from burstgate.traffic.readers.tables.cells import Kind, kind_of, number_in, usual_kind
 from burstgate.traffic.readers.tables.names import Role, role_of
 from burstgate.traffic.readers.tables.table import Table

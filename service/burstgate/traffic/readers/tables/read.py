@@ -1,7 +1,8 @@
 """A table of any format, read as a trace."""
 
+from burstgate.schemas.reading import ReadAs
 from burstgate.traffic.readers.intake import Intake, ambiguous
-from burstgate.traffic.readers.reading import ReadAs, Reading
+from burstgate.traffic.readers.reading import Reading
 from burstgate.traffic.readers.tables import labels, meaning
 from burstgate.traffic.readers.tables.amounts import Unit
 from burstgate.traffic.readers.tables.cells import Kind

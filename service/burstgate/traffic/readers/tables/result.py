@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from burstgate.traffic.readers.options import Layout
+from burstgate.schemas.reading import Layout
 from burstgate.traffic.readers.tables.amounts import Unit
 from burstgate.traffic.trace import Trace
 

@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from burstgate.arrays import Floats, Ints
 from burstgate.errors import UnreadableTraceError
+from burstgate.numeric.arrays import Floats, Ints
 from burstgate.traffic.readers.intake import Intake, counted
 from burstgate.traffic.readers.packets import LATEST_SECOND, NANOSECONDS
 from burstgate.traffic.readers.tables.columns import Columns

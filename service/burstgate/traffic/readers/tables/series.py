@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from burstgate.arrays import Floats, Ints
 from burstgate.errors import UnreadableTraceError
+from burstgate.numeric.arrays import Floats, Ints
 from burstgate.traffic.readers.intake import Intake, ambiguous, counted, spoken
 from burstgate.traffic.readers.packets import NANOSECONDS
 from burstgate.traffic.readers.tables.amounts import Unit

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from burstgate.arrays import Ints
+from burstgate.numeric.arrays import Ints
 
 _SAMPLE = 2**14
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from burstgate.arrays import Floats
 from burstgate.errors import InvalidRequestError
+from burstgate.numeric.arrays import Floats
+from burstgate.schemas.reading import Layout
 from burstgate.traffic.readers.intake import spoken
-from burstgate.traffic.readers.options import Layout
 from burstgate.traffic.readers.packets import NANOSECONDS
 from burstgate.traffic.readers.tables import meaning
 from burstgate.traffic.readers.tables.amounts import Unit, unit_of_header

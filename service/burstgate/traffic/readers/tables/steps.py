@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from burstgate.arrays import Floats
 from burstgate.errors import InvalidRequestError, UnreadableTraceError
+from burstgate.numeric.arrays import Floats
 from burstgate.traffic.readers.intake import Intake, ambiguous, counted, spoken
-from burstgate.traffic.readers.options import ReadLimits
+from burstgate.traffic.readers.limits import ReadLimits
 
 _SAME_WIDTH = 0.015
 

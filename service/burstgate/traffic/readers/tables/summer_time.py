@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from burstgate.arrays import Ints
+from burstgate.numeric.arrays import Ints
 from burstgate.traffic.readers.intake import Intake
 from burstgate.traffic.readers.packets import NANOSECONDS
 

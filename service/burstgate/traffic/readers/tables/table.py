@@ -7,7 +7,7 @@ from typing import Any
 import pyarrow as pa
 
 from burstgate.errors import UnreadableTraceError
-from burstgate.traffic.readers.options import Layout
+from burstgate.schemas.reading import Layout
 
 Column = Any
 """A pyarrow array: numbers, time stamps or strings, with nulls for empty cells."""

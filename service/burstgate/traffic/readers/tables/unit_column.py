@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from burstgate.arrays import Floats
+from burstgate.numeric.arrays import Floats
 from burstgate.traffic.readers.intake import Intake, ambiguous
 from burstgate.traffic.readers.tables.amounts import Unit, is_share, parse_unit
 from burstgate.traffic.readers.tables.cells import MISSING, PADDING

@@ -1,18 +1,14 @@
 """Flows on one link, and paths over several."""
 
-from collections.abc import Sequence
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
-from burstgate.admission.deciding import Verdict
-from burstgate.admission.records import Flow, Outcome
-from burstgate.api.schemas.admission import DemandBody, Figures
-from burstgate.api.schemas.base import Instant, Name, Reply
-from burstgate.api.schemas.links import figures
 from burstgate.errors import InvalidRequestError, LimitExceededError
-from burstgate.fields import Seconds
-from burstgate.notices import Notice
+from burstgate.schemas.admission import DemandBody, Figures
+from burstgate.schemas.base import Instant, Name, Reply, Warnings
+from burstgate.schemas.fields import Seconds
+from burstgate.schemas.vocabulary import Outcome
 
 MOST_PATH_LINKS = 32
 LONGEST_TTL_DAYS = 3650
@@ -63,19 +59,11 @@ class FlowReply(Reservation):
     link: str
     on_path: bool = Field(description="Whether it is part of the path of the same id.")
 
-    @classmethod
-    def of(cls, flow: Flow) -> "FlowReply":
-        return cls(**_reservation(flow), link=flow.link, on_path=flow.hop is not None)
-
 
 class PathReply(Reservation):
     """A flow over several links."""
 
     links: list[str]
-
-    @classmethod
-    def of(cls, hops: Sequence[Flow]) -> "PathReply":
-        return cls(**_reservation(hops[0]), links=[flow.link for flow in hops])
 
 
 class HopReply(Figures):
@@ -84,7 +72,7 @@ class HopReply(Figures):
     link: str
     flow_count: int
     overcommitted: bool
-    warnings: list[Notice]
+    warnings: Warnings
 
 
 class Grant(Reservation):
@@ -98,37 +86,8 @@ class Grant(Reservation):
 class FlowGrant(HopReply, Grant):
     """A granted flow, and its link with it."""
 
-    @classmethod
-    def of(cls, verdict: Verdict, dry_run: bool) -> "FlowGrant":
-        flow, link = verdict.hops[0].flow, verdict.hops[0].link
-        return cls(
-            **_reservation(flow), **figures(link), link=link.name, outcome=verdict.outcome, dry_run=dry_run
-        )
-
 
 class PathGrant(PathReply, Grant):
     """A granted path, and each of its links with it."""
 
     hops: list[HopReply]
-
-    @classmethod
-    def granted(cls, verdict: Verdict, dry_run: bool) -> "PathGrant":
-        return cls(
-            **_reservation(verdict.hops[0].flow),
-            links=[hop.link.name for hop in verdict.hops],
-            hops=[HopReply(**figures(hop.link), link=hop.link.name) for hop in verdict.hops],
-            outcome=verdict.outcome,
-            dry_run=dry_run,
-        )
-
-
-def _reservation(flow: Flow) -> dict[str, Any]:
-    return {
-        "id": flow.id,
-        "model": flow.pin.model,
-        "version": flow.pin.version,
-        "count": flow.count,
-        "ttl_seconds": flow.ttl_seconds,
-        "expires_at": flow.expires_at,
-        "admitted_at": flow.admitted_at,
-    }

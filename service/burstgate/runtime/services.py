@@ -1,8 +1,8 @@
 """The parts of a running service, put together from its settings."""
 
 from burstgate.access.keys import Keys
+from burstgate.admission.calculator import Calculator
 from burstgate.admission.flows import Flows
-from burstgate.admission.judge import Judge
 from burstgate.admission.ledger import Ledger
 from burstgate.admission.links import Links
 from burstgate.admission.planning import Planner
@@ -29,10 +29,10 @@ class Services:
         stamps = Stamps(settings.stamps)
         self.keys = Keys(self.database, stamps)
         self.models = ModelCatalog(self.database, stamps, settings.cached_models)
-        judge = Judge(self.models, settings.max_link_models)
-        self.ledger = Ledger(self.database, judge, settings.kept_decisions)
+        calculator = Calculator(self.models, settings.max_link_models)
+        self.ledger = Ledger(self.database, calculator, settings.kept_decisions)
         self.links, self.flows = Links(self.ledger), Flows(self.ledger)
-        self.planner = Planner(self.database, judge)
+        self.planner = Planner(self.database, calculator)
         self.models.before_delete = self.links.end_leases
 
     def close(self) -> None:

@@ -4,11 +4,10 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from burstgate.fields import NOT_EMPTY, NUMBER, Buffer, Capacity, Seconds
-from burstgate.models.options import Options
-from burstgate.notices import Notice
-from burstgate.queueing import Method
-from burstgate.traffic.analysis.estimate import Result
+from burstgate.schemas.base import Result, Warnings
+from burstgate.schemas.fields import NOT_EMPTY, NUMBER, Buffer, Capacity, Seconds
+from burstgate.schemas.options import Options
+from burstgate.schemas.vocabulary import Method
 
 LEAST_RUN_BINS = 16
 MOST_RUN_BINS = 2**22
@@ -85,4 +84,4 @@ class Simulation(Result):
     )
     max_queue_bytes: float
     buffers: list[BufferResult]
-    warnings: list[Notice]
+    warnings: Warnings

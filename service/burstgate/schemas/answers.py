@@ -1,15 +1,15 @@
 """Questions about one model on a link, and their answers."""
 
+from dataclasses import dataclass
 from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import AliasChoices, BeforeValidator, ConfigDict, Field, model_validator
 
-from burstgate.api.schemas.base import Body, Reply, Version
-from burstgate.api.schemas.models import VersionQuery
 from burstgate.errors import LimitExceededError
-from burstgate.fields import Buffer, Capacity, Target
-from burstgate.notices import Notice
-from burstgate.queueing import METHODS, Method, Term
+from burstgate.schemas.base import Body, Reply, Version, Warnings
+from burstgate.schemas.fields import Buffer, Capacity, Target
+from burstgate.schemas.models import VersionQuery
+from burstgate.schemas.vocabulary import METHODS, Method
 
 MOST_POINTS = 100_000
 """The most points in one call for curves, over all its methods."""
@@ -80,6 +80,14 @@ class CurvesBody(Body):
         return self
 
 
+@dataclass(frozen=True, slots=True)
+class Term:
+    """The probability that one time scale overflows the buffer."""
+
+    time_scale_seconds: float
+    probability: float
+
+
 class Answer(Reply):
     """P(Q > buffer) on a link."""
 
@@ -95,7 +103,7 @@ class Answer(Reply):
     method: Method
     version: int | None = Field(description="The version of the model that answered.", examples=[1])
     terms: list[Term] | None = Field(description="On request: each time scale's term, finest first.")
-    warnings: list[Notice]
+    warnings: Warnings
 
 
 class Curves(Reply):
@@ -105,7 +113,7 @@ class Curves(Reply):
     probability: list[list[float]]
     log10_probability: list[list[float]]
     critical_time_scale_seconds: list[list[float | None]]
-    warnings: list[Notice]
+    warnings: Warnings
 
 
 class CurvesAnswer(Reply):

@@ -1,7 +1,6 @@
-"""What a caller can say about a file, and how much of it may be read."""
+"""What a caller can say about a file, and how it was understood."""
 
 import codecs
-from dataclasses import dataclass
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
@@ -124,14 +123,27 @@ class ReadOptions(BaseModel):
         return value
 
 
-@dataclass(frozen=True, slots=True)
-class ReadLimits:
-    """The most that one file may take: bytes, also after decompression, and bins.
+class ReadAs(BaseModel):
+    """How a file was understood. A field that does not apply to the format is null."""
 
-    ``max_document_bytes`` is for the formats that are held in memory whole: workbooks, XML, and JSON other
-    than an array of numbers.
-    """
+    model_config = ConfigDict(frozen=True)
 
-    max_bytes: int = 2 * 2**30
-    max_bins: int = 2**26
-    max_document_bytes: int = 2**27
+    format: str = Field(description="The format recognised from the content, such as pcapng, csv or npy.")
+    compression: str | None = Field(default=None, description="gzip, bzip2, xz, zstd or zip.")
+    layout: Layout = Field(description="What a row was taken to be.")
+    columns: list[str] = Field(default=[], description="The table's columns: header names, else numbers.")
+    time_column: str | None = Field(default=None, description="The column that gave the times.")
+    value_column: str | None = Field(default=None, description="The column that gave the amounts.")
+    packets_column: str | None = Field(default=None, description="The column that gave the packet counts.")
+    unit: str = Field(default="bytes", description="The unit that the values were taken in.")
+    time_unit: str | None = Field(default=None, description="The unit of the times, or `date`.")
+    rows: int = Field(default=0, description="Rows or packets read.")
+    rows_skipped: int = Field(
+        default=0, description="Rows that held no data: titles, comments, missing values."
+    )
+    encoding: str | None = Field(default=None, description="The encoding of a text file.")
+    delimiter: str | None = Field(default=None, description="What separated the columns of a text table.")
+    decimal: str | None = Field(default=None, description="The decimal mark: point or comma.")
+    sheet: str | None = Field(default=None, description="The sheet of a workbook.")
+    series: str | None = Field(default=None, description="The series read, where the file labels it.")
+    interfaces: list[str] | None = Field(default=None, description="The interfaces read from a capture.")

@@ -15,12 +15,12 @@ from multiprocessing.connection import Connection
 from typing import Any, TypeVar
 
 from burstgate.errors import BurstgateError, LimitExceededError, WorkerLostError
-from burstgate.lifeline import end_with_parent
+from burstgate.processes.parent_death import end_with_parent
 
 Value = TypeVar("Value")
 
 _WATCH_SECONDS = 0.1
-_MAIN = "import sys; from burstgate.children import _serve; _serve(*sys.argv[1:])"
+_MAIN = "import sys; from burstgate.processes.child_process import _serve; _serve(*sys.argv[1:])"
 # Threads of the linear algebra library spin while they wait, and the work has threads of its own.
 _ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1"}
 
@@ -29,7 +29,7 @@ _parent: Connection | None = None
 _reported_at = 0.0
 
 
-class Child:
+class ChildProcess:
     """A process that runs one call at a time, and is started anew when it has died.
 
     Use it from one long-lived thread: on Linux the process ends with the thread that started it.

@@ -48,5 +48,16 @@ Seconds = Annotated[
     float, _named(units.parse_seconds), _quantity("Seconds, or a time such as 500us, 5ms or 2min.", "5ms")
 ]
 Target = Annotated[
-    float, Field(gt=0, lt=1, description="The highest allowed P(Q > buffer).", examples=[1e-4]), NUMBER
+    float,
+    Field(gt=0, lt=1, description="The highest allowed P(Q > buffer), or loss.", examples=[1e-4, "0.1%"]),
+    NUMBER,
+    BeforeValidator(
+        units.without_percent,
+        json_schema_input_type=Annotated[float, Field(gt=0, lt=1)] | Annotated[str, Field(pattern="%$")],
+    ),
 ]
+Measure = Annotated[
+    units.Measure,
+    Field(description="`overflow`: P(Q > buffer). `loss`: the share of bytes that such a buffer drops."),
+]
+Size = Annotated[float, _named(units.parse_bytes), _quantity("Bytes, or a size such as 1.5kB.", "24B")]

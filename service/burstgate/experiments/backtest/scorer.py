@@ -1,4 +1,4 @@
-"""The replayed traffic, as the judge of predicted capacities."""
+"""The replayed traffic, as the scorer of predicted capacities."""
 
 import statistics
 from collections.abc import Callable, Sequence
@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from burstgate.experiments.backtest.schema import Case, Prediction, ReplayedTail, Score
 from burstgate.experiments.vocabulary import curve_buffers
 from burstgate.queueing import replay
+from burstgate.schemas.backtest import Case, Prediction, ReplayedTail, Score
 from burstgate.traffic import Trace
 from burstgate.units import Buffer
 
@@ -18,7 +18,7 @@ Sizer = Callable[[Buffer, float], float]
 _PRECISION = 1e-4
 
 
-class Judge:
+class Scorer:
     """Knows what each pair of a buffer and a target truly needs."""
 
     def __init__(

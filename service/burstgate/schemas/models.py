@@ -5,13 +5,14 @@ from typing import Any, Self
 from pydantic import ConfigDict, Field, model_validator
 from pydantic_core import PydanticSerializationError
 
-from burstgate.api.schemas.base import Body, Instant, Name, Reply, Version
-from burstgate.api.schemas.traces import Count
 from burstgate.errors import InvalidRequestError
-from burstgate.fields import Seconds
-from burstgate.models import FitOptions, Kind
-from burstgate.notices import Notice
-from burstgate.traffic.readers import ReadAs, ReadOptions
+from burstgate.schemas.base import Body, Instant, Name, Reply, Version, Warnings
+from burstgate.schemas.fields import Seconds
+from burstgate.schemas.options import FitOptions
+from burstgate.schemas.reading import ReadAs, ReadOptions
+from burstgate.schemas.traces import Count
+from burstgate.schemas.vocabulary import Kind
+from burstgate.warnings import BurstgateWarning
 
 _SHORT_FORM: dict[str, Any] = {"mean": 6000, "std": 5000, "hurst": 0.8, "scales": 15}
 _IGNORED = "Ignored, so that what GET returns can be put back."
@@ -62,7 +63,9 @@ class ModelBody(Body):
     bin_seconds: Seconds | None = Field(None, description="Another name for `bin`.")
     parameters: dict[str, Any]
     format: Version | None = Field(None, description="The layout of the parameters. Default: this release's.")
-    warnings: list[Notice] = Field([], max_length=100, description="The doubts of the fit, to be kept.")
+    warnings: list[BurstgateWarning] = Field(
+        [], max_length=100, description="The warnings of the fit, to be kept."
+    )
     source: Source | None = None
     name: str | None = Field(None, description=_IGNORED)
     version: int | None = Field(None, description=_IGNORED)
@@ -109,7 +112,7 @@ class ModelReply(ModelSummary):
     """A version of a model. It can be put back as it is, on any server."""
 
     format: int = Field(description="The layout of the parameters.", examples=[1])
-    warnings: list[Notice]
+    warnings: Warnings
     source: Source | None = Field(description="Null for a model that was not fitted.")
     parameters: dict[str, Any] = Field(examples=[_SHORT_FORM])
 

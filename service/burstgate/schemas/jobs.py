@@ -5,16 +5,16 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, Discriminator, Field, Tag, computed_field, model_validator
 
-from burstgate.api.schemas.admission import DemandBody
-from burstgate.api.schemas.base import Instant, Name, Reply, Version
 from burstgate.errors import InvalidRequestError
-from burstgate.experiments.backtest import BacktestOptions
-from burstgate.experiments.simulation import SimulationOptions
-from burstgate.fields import NUMBER, Seconds
-from burstgate.jobs.job import State
-from burstgate.jobs.work.plan import JobType
-from burstgate.models import SynthesisOptions
-from burstgate.notices import Notice
+from burstgate.schemas.admission import DemandBody
+from burstgate.schemas.backtest import BacktestOptions
+from burstgate.schemas.base import Instant, Name, Reply, Version, Warnings
+from burstgate.schemas.fields import NUMBER, Seconds
+from burstgate.schemas.options import SynthesisOptions
+from burstgate.schemas.simulation import SimulationOptions
+
+JobType = Literal["synthesis", "simulation", "backtest"]
+State = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 
 MOST_MODELS = 64
 
@@ -112,7 +112,7 @@ class JobReply(Reply):
     request: dict[str, Any] = Field(
         description="What was asked, with the seed and versions filled in: post it to repeat the job."
     )
-    warnings: list[Notice]
+    warnings: Warnings
     error: JobError | None
     summary: dict[str, Any] | None = Field(description="The result's main figures, once there is one.")
     created_at: Instant

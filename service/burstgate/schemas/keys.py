@@ -2,8 +2,8 @@
 
 from pydantic import ConfigDict, Field
 
-from burstgate.access.roles import Role
-from burstgate.api.schemas.base import Body, Instant, Name, Reply
+from burstgate.schemas.base import Body, Instant, Name, Reply
+from burstgate.schemas.vocabulary import Role
 
 
 class KeyBody(Body):

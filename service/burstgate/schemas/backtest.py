@@ -4,12 +4,10 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from burstgate.fields import NOT_EMPTY, NUMBER, Buffer, Capacity
-from burstgate.models import KINDS, Kind
-from burstgate.models.options import Options
-from burstgate.notices import Notice
-from burstgate.queueing import METHODS, Method
-from burstgate.traffic.analysis.estimate import Result
+from burstgate.schemas.base import Result, Warnings
+from burstgate.schemas.fields import NOT_EMPTY, NUMBER, Buffer, Capacity
+from burstgate.schemas.options import Options
+from burstgate.schemas.vocabulary import KINDS, METHODS, Kind, Method
 
 Rule = Literal["peak", "mean-plus-margin", "gaussian"]
 
@@ -74,7 +72,7 @@ class Score(Result):
     missed_tenfold: float = Field(description="The share in which overflow was over ten times the target.")
     predictions: list[Prediction] = Field(description="One for each of `cases`.")
     tail: list[float] | None = Field(default=None, description="P(Q > b) at each of `tail.buffers_bytes`.")
-    warnings: list[Notice] = Field(default_factory=list)
+    warnings: Warnings = Field(default_factory=list)
 
 
 class ReplayedTail(Result):
@@ -114,4 +112,4 @@ class Backtest(Result):
     rules: list[Score] = Field(description="The rules of thumb: `peak`, `mean-plus-margin`, `gaussian`.")
     tail: ReplayedTail
     skipped: list[Skipped]
-    warnings: list[Notice]
+    warnings: Warnings

@@ -1,17 +1,13 @@
 """Mixes of flows, and what links, flows and paths share with them."""
 
-from collections import Counter
 from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
-from burstgate.admission.records import Demand, Pin, Promise
-from burstgate.api.schemas.base import Body, Name, Reply, Version
 from burstgate.errors import InvalidRequestError
-from burstgate.fields import NUMBER, Buffer, Capacity, Target
-from burstgate.notices import Notice
-from burstgate.queueing import LEAST_TARGET, Method
-from burstgate.queueing.sizing import MOST_FLOWS
+from burstgate.schemas.base import Body, Name, Reply, Version, Warnings
+from burstgate.schemas.fields import NUMBER, Buffer, Capacity, Target
+from burstgate.schemas.vocabulary import LEAST_TARGET, MOST_FLOWS, Method
 
 MOST_MIX_ENTRIES = 1000
 
@@ -32,10 +28,6 @@ class DemandBody(Body):
     version: Version | None = Field(None, description="By default the model's latest.")
     count: Annotated[int, Field(ge=1, le=MOST_FLOWS), NUMBER] = 1
 
-    @property
-    def demand(self) -> Demand:
-        return Demand(self.model, self.version, self.count)
-
 
 class Goal(Body):
     """How rarely a buffer may overflow."""
@@ -49,10 +41,6 @@ class PromiseBody(Goal):
     """A goal at a capacity."""
 
     capacity: Capacity
-
-    @property
-    def promise(self) -> Promise:
-        return Promise(self.capacity, self.buffer, self.target, self.method)
 
 
 class MixBody(Goal):
@@ -71,11 +59,6 @@ class ModelCount(Reply):
     model: str
     version: int
     count: int
-
-    @classmethod
-    def each_of(cls, counts: Counter[Pin]) -> list["ModelCount"]:
-        listed = [cls(model=pin.model, version=pin.version, count=count) for pin, count in counts.items()]
-        return sorted(listed, key=lambda each: (each.model, each.version))
 
 
 class Figures(Reply):
@@ -97,7 +80,7 @@ class MixReply(Figures):
     method: Method
     flow_count: int = Field(description="The sum of the flows' counts.")
     models: list[ModelCount]
-    warnings: list[Notice]
+    warnings: Warnings
 
 
 class SizingReply(MixReply):

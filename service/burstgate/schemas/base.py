@@ -6,7 +6,8 @@ from typing import Annotated
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
 
 from burstgate.errors import InvalidRequestError
-from burstgate.fields import NUMBER
+from burstgate.schemas.fields import NUMBER
+from burstgate.warnings import BurstgateWarning, gravest_first
 
 LONGEST_NAME = 128
 
@@ -23,6 +24,12 @@ class Reply(BaseModel):
     model_config = ConfigDict(
         from_attributes=True, allow_inf_nan=False, json_schema_serialization_defaults_required=True
     )
+
+
+class Result(BaseModel):
+    """An immutable result, which never holds NaN or infinity."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 
 
 def check_name(name: str) -> str:
@@ -47,6 +54,7 @@ Name = Annotated[
     WithJsonSchema({"type": "string", "minLength": 1, "maxLength": LONGEST_NAME, "examples": ["lan"]}),
 ]
 Version = Annotated[int, Field(ge=1, lt=2**31, description="A version of the model."), NUMBER]
+Warnings = Annotated[list[BurstgateWarning], AfterValidator(gravest_first)]
 Instant = Annotated[
     datetime,
     BeforeValidator(lambda at: datetime.fromtimestamp(at, UTC) if isinstance(at, int | float) else at),

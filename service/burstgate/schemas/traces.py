@@ -4,9 +4,8 @@ from typing import Annotated
 
 from pydantic import Field, PlainSerializer
 
-from burstgate.api.schemas.base import Body, Instant, Reply
-from burstgate.notices import Notice
-from burstgate.traffic.readers import ReadAs
+from burstgate.schemas.base import Body, Instant, Reply, Warnings
+from burstgate.schemas.reading import ReadAs
 
 Count = Annotated[
     float, PlainSerializer(lambda count: int(count) if count.is_integer() else count, float | int)
@@ -23,7 +22,7 @@ class TraceSummary(Reply):
     mean_bps: float = Field(examples=[1413803.1])
     packets: Count | None = Field(description="Null if the file does not tell.", examples=[100001])
     read_as: ReadAs
-    warnings: list[Notice]
+    warnings: Warnings
 
 
 class TraceReply(TraceSummary):

@@ -1,0 +1,1 @@
+"""What all the arithmetic shares: array types and compiled loops."""

@@ -1,0 +1,1 @@
+"""The bodies of requests and replies, for the service and its clients alike. They need pydantic alone."""
