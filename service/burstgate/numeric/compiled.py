@@ -6,6 +6,8 @@ from typing import Any, TypeVar, cast
 
 Loop = TypeVar("Loop", bound=Callable[..., Any])
 
+_unregistered: list[Callable[..., Any]] = []
+
 
 def compiled(loop: Loop, *, checked: bool = True) -> Loop:
     """The loop as machine code. Its indices must be ``checked`` if they depend on what a file says.
@@ -16,10 +18,23 @@ def compiled(loop: Loop, *, checked: bool = True) -> Loop:
     return cast(Loop, _compile(loop, checked))
 
 
+def compilable(step: Loop) -> Loop:
+    """Let compiled loops call this function. It stays plain Python for every other caller.
+
+    numba renews a loop's code only when the loop's own file changes: touch that after editing a step.
+    """
+    _unregistered.append(step)
+    return step
+
+
 @functools.cache
 def _compile(loop: Callable[..., Any], checked: bool) -> Any:
     import numba
+    from numba.extending import register_jitable
 
+    for step in tuple(_unregistered):
+        register_jitable(step)
+    _unregistered.clear()
     try:
         return numba.njit(loop, cache=True, nogil=True, boundscheck=checked)
     except RuntimeError:
