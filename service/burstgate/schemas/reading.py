@@ -147,3 +147,7 @@ class ReadAs(BaseModel):
     sheet: str | None = Field(default=None, description="The sheet of a workbook.")
     series: str | None = Field(default=None, description="The series read, where the file labels it.")
     interfaces: list[str] | None = Field(default=None, description="The interfaces read from a capture.")
+    frames: bool = Field(default=False, description="Whether each bin holds the payload of one video frame.")
+    peak_bps: float | None = Field(
+        default=None, description="The rate in the fullest bin. Null if an older release read the file."
+    )

@@ -1,8 +1,8 @@
 """Stored traces, and views of them."""
 
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import Field, PlainSerializer
+from pydantic import Field, PlainSerializer, model_validator
 
 from burstgate.schemas.base import Body, Instant, Reply, Warnings
 from burstgate.schemas.reading import ReadAs
@@ -20,9 +20,17 @@ class TraceSummary(Reply):
     duration_seconds: float = Field(examples=[262.655])
     total_bytes: float = Field(examples=[46417808])
     mean_bps: float = Field(examples=[1413803.1])
+    peak_bps: float | None = Field(
+        default=None, description="The rate in the fullest bin. Null if an older release stored the trace."
+    )
     packets: Count | None = Field(description="Null if the file does not tell.", examples=[100001])
     read_as: ReadAs
     warnings: Warnings
+
+    @model_validator(mode="after")
+    def _with_peak(self) -> Self:
+        self.peak_bps = self.read_as.peak_bps
+        return self
 
 
 class TraceReply(TraceSummary):

@@ -44,6 +44,11 @@ class Trace:
         """The mean rate in bit/s."""
         return float(self.bytes.mean()) * 8 / self.bin_seconds
 
+    @property
+    def peak_bps(self) -> float:
+        """The rate in the fullest bin, in bit/s."""
+        return float(self.bytes.max()) * 8 / self.bin_seconds
+
 
 def _amounts(values: Floats, name: str) -> Floats:
     amounts = np.ascontiguousarray(values, dtype=np.float64)

@@ -11,6 +11,7 @@ import pytest
 
 import burstgate
 from burstgate.errors import AmbiguousTraceError, InvalidRequestError, UnreadableTraceError
+from burstgate.traffic.readers import ReadLimits
 from tests.support import traffic_files as files
 from tests.support.traffic_files import EPOCH, binned, codes, interface, packet, section
 
@@ -115,9 +116,22 @@ def test_an_empty_or_damaged_capture_is_refused(read, content, cause):
 
 def test_a_bin_is_chosen_and_announced(read):
     reading = read(files.pcap(PACKETS))
+    assert reading.trace.bin_seconds == 0.001
+    assert reading.trace.bytes.tolist() == binned(PACKETS, 10**6)
+    assert "1 ms" in files.said(reading, "bin_chosen")
+
+
+@pytest.mark.parametrize("period_ms", [20, 100, 731])
+def test_sparse_packets_still_get_bins_of_a_millisecond(read, period_ms):
+    reading = read(files.pcap([(EPOCH * 10**9 + row * period_ms * 10**6, 214) for row in range(300)]))
+    assert (reading.trace.bin_seconds, reading.trace.packets.sum()) == (0.001, 300)
+    assert codes(reading) == {"bin_chosen"}
+
+
+def test_a_capture_too_long_for_fine_bins_says_so(read):
+    reading = read(files.pcap(PACKETS), ReadLimits(max_bins=500))
     assert reading.trace.bin_seconds == 0.005
-    assert reading.trace.bytes.tolist() == binned(PACKETS, 5 * 10**6)
-    assert "5 ms" in files.said(reading, "bin_chosen")
+    assert "25 ms" in files.said(reading, "long_capture")
 
 
 def test_a_stray_time_stamp_does_not_pass_for_idle_time(read):

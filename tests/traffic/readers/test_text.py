@@ -266,6 +266,8 @@ def test_the_reading_says_what_was_understood(read):
         "encoding": "utf-16",
         "delimiter": "semicolon",
         "decimal": "comma",
+        "frames": False,
+        "peak_bps": 8000,
     }
 
 

@@ -16,7 +16,9 @@ NANOSECONDS = 10**9
 LATEST_SECOND = 4_600_000_000
 """Times are int64 nanoseconds within this many seconds of 1970, so that any difference fits too."""
 
-_MOST_CHOSEN_BINS = 2**20
+_FINE_BIN = 1e-3
+"""Fine enough for buffers from 5 ms."""
+_MOST_CHOSEN_BINS = 7_200_000
 _RESOLUTION_SAMPLE = 4096
 
 
@@ -46,6 +48,13 @@ class _Extent:
     @property
     def seconds(self) -> float:
         return (self.last - self.first) / NANOSECONDS
+
+    @property
+    def tick(self) -> float:
+        """The step of a clock too coarse to part the packets, else 0. A steady stream's period is no tick."""
+        seconds = self.resolution / NANOSECONDS
+        is_crowded = seconds and self.count > 2 * (self.seconds / seconds + 1)
+        return seconds if seconds >= 1 or (is_crowded and seconds in (0.1, 0.01, 0.001)) else 0.0
 
 
 class _Bins:
@@ -127,17 +136,24 @@ def _check_span(extent: _Extent, width: float, intake: Intake) -> None:
 
 
 def _choose_width(extent: _Extent, intake: Intake) -> float:
-    """A round width that holds a packet or more on average, and is no finer than the time stamps."""
-    span, resolution = extent.seconds, extent.resolution / NANOSECONDS
+    """A round width of 1 ms or less, unless the time stamps are coarser or the bins would be too many."""
+    span = extent.seconds
     most_bins = min(_MOST_CHOSEN_BINS, max(intake.limits.max_bins - 2, 0.5))
-    least = max(span / extent.count, span / most_bins, min(1e-3, span / 4096)) or 1e-3
+    least = max(min(_FINE_BIN, max(span / extent.count, span / 4096)), span / most_bins) or _FINE_BIN
     decade = math.floor(math.log10(least))
     rounded = (float(f"{digit}e{decade}") for digit in (1, 2, 5, 10))
-    width = resolution if resolution >= least else next(width for width in rounded if width >= least)
+    width = max(extent.tick, next(width for width in rounded if width >= least))
     intake.warn(
         "bin_chosen",
         f"No bin was given, so the packets are in bins of {spoken(width)}: set bin to change it.",
     )
+    if width > max(_FINE_BIN, extent.tick):
+        intake.warn(
+            "long_capture",
+            f"The packets span {spoken(span)}, too long for bins of {spoken(_FINE_BIN)}. Bins of "
+            f"{spoken(width)} hide the bursts that fill a buffer of less than {spoken(5 * width)}: "
+            f"send {spoken(most_bins * _FINE_BIN)} or less, or set bin.",
+        )
     return width
 
 
@@ -156,7 +172,8 @@ def _doubt_times(trace: Trace, extent: _Extent, intake: Intake) -> None:
     detail = (
         f"No packet comes for {spoken(silence)} of the {spoken(extent.seconds)} that the time stamps span"
     )
-    if intake.options.bin is None and silence > 86400 and len(busy) <= 4:
+    stretches = np.unique(busy // max(len(trace) // min(extent.count, 2**20), 1)) if silence > 86400 else busy
+    if intake.options.bin is None and silence > 86400 and len(stretches) <= 4:
         raise ambiguous(f"{detail}: remove the stray time stamp, or set bin if the silence is real.", "bin")
     if (share > 0.1 and share * extent.count > 100 and silence > 1) or (share > 0.9 and silence > 60):
         intake.warn(

@@ -28,7 +28,9 @@ def read_trace(path: Path, options: ReadOptions = _NO_OPTIONS, limits: ReadLimit
     with opened(path, limits.max_bytes) as source:
         is_capture = source.head.startswith((*pcap.MAGICS, pcapng.MAGIC))
         reading = _read_capture(source, intake) if is_capture else _read_table(source, intake)
-    read_as = reading.read_as.model_copy(update={"compression": source.compression})
+    read_as = reading.read_as.model_copy(
+        update={"compression": source.compression, "peak_bps": reading.trace.peak_bps}
+    )
     return Reading(reading.trace, read_as, tuple(intake.warnings.values()))
 
 

@@ -54,6 +54,7 @@ def read_table(table: Table, intake: Intake) -> Reading:
         time_unit=times.unit if times else None,
         rows=result.rows,
         rows_skipped=table.rows_above - table.has_header + reader.seen - result.rows,
+        frames=facts["format"] in ("ffprobe", "video-frames") and result.rows <= 1.02 * len(result.trace),
         decimal=decimal if "delimiter" in facts else None,
     )
     return Reading(result.trace, read_as.model_copy(update=facts))
