@@ -1,4 +1,4 @@
-"""How long the command takes to print its help, in a new process each time."""
+"""How long the client takes to import, and the command to print its help, in a new process each time."""
 
 import subprocess
 import sys
@@ -16,6 +16,11 @@ def _python(*arguments: str) -> None:
 
 
 def rows() -> Iterator[Row]:
+    libraries, client = race(
+        partial(_python, "-c", "import httpx; from pydantic import BaseModel"),
+        partial(_python, "-c", "import burstgate.client"),
+    )
+    yield Row("importing the client", client * 1e3, "httpx and pydantic", libraries * 1e3, "ms", at_most=2)
     verbs = [each.name or each.callback.__name__ for each in app.registered_commands if each.callback]
     verbs += [each.name for each in app.registered_groups if each.name]
     helps = [

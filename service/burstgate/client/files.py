@@ -6,14 +6,19 @@ import secrets
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, Protocol, runtime_checkable
 
-import numpy as np
-from numpy.typing import NDArray
+
+@runtime_checkable
+class Array(Protocol):
+    """A NumPy array. NumPy itself is loaded only when one is sent."""
+
+    def __array__(self) -> Any: ...
+
 
 File = str | os.PathLike[str] | BinaryIO
 """A path, or a file that is open in binary mode."""
-Traffic = File | bytes | bytearray | NDArray[Any] | list[float]
+Traffic = File | bytes | bytearray | Array | list[float]
 """A file in any format that the service reads, its content, or an array or a list of bytes per bin."""
 Progress = Callable[[float], object]
 """Is told the share of the work that is done, from 0 to 1."""
@@ -58,7 +63,9 @@ def uploading(traffic: Traffic, progress: Progress | None) -> Iterator[Upload]:
     if isinstance(traffic, str | os.PathLike):
         with Path(traffic).open("rb") as file:
             yield Upload(file, progress)
-    elif isinstance(traffic, np.ndarray | list):
+    elif isinstance(traffic, Array | list):
+        import numpy as np
+
         np.save(content := io.BytesIO(), traffic, allow_pickle=False)
         content.seek(0)
         yield Upload(content, progress)

@@ -3,9 +3,7 @@
 import io
 import time
 from collections.abc import AsyncIterator
-from typing import Any
-
-import numpy as np
+from typing import TYPE_CHECKING, Any
 
 from burstgate.client.errors import JobFailedError, WaitTimeoutError, error_by_code
 from burstgate.client.files import File, Progress
@@ -13,11 +11,13 @@ from burstgate.client.session import Quantity, Session, route
 from burstgate.client.styles import listing, operation
 from burstgate.client.traces import Format
 from burstgate.client.wire import Call
-from burstgate.numeric.arrays import Floats
 from burstgate.schemas.backtest import Backtest
 from burstgate.schemas.jobs import JobReply, State
 from burstgate.schemas.simulation import Simulation
 from burstgate.schemas.traces import View
+
+if TYPE_CHECKING:
+    from burstgate.numeric.arrays import Floats
 
 Job = JobReply | str
 """A job, or its id."""
@@ -92,8 +92,10 @@ class Jobs(Session):
         await self._download(_path(job, "/result"), format, target, progress)
 
     @operation
-    async def synthesis_result(self, job: Job) -> Floats:
+    async def synthesis_result(self, job: Job) -> "Floats":
         """A synthetic trace as bytes per bin, in memory."""
+        import numpy as np
+
         await self._download(_path(job, "/result"), "npy", content := io.BytesIO(), None)
         content.seek(0)
         amounts: Floats = np.load(content)

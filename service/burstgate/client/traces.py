@@ -7,8 +7,8 @@ from burstgate.client.files import File, Progress, Traffic, uploading
 from burstgate.client.session import Quantity, Session, route
 from burstgate.client.styles import listing, operation
 from burstgate.client.wire import Call
+from burstgate.schemas.analysis import Analysis
 from burstgate.schemas.traces import TraceReply, View
-from burstgate.traffic.analysis import Analysis
 
 Format = Literal["npy", "csv", "json"]
 

@@ -7,8 +7,9 @@ from scipy import special
 
 from burstgate.errors import UnsuitableTraceError
 from burstgate.numeric.arrays import Floats
+from burstgate.schemas.analysis import Estimate
 from burstgate.traffic.analysis import theory
-from burstgate.traffic.analysis.estimate import Estimate, slope
+from burstgate.traffic.analysis.regression import slope
 from burstgate.traffic.analysis.sample import NEGLIGIBLE, Sample, Series
 
 _LEAST_BLOCKS = 16

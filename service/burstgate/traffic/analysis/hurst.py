@@ -3,9 +3,8 @@
 from collections.abc import Callable
 
 from burstgate.errors import UnsuitableTraceError
-from burstgate.schemas.base import Result
+from burstgate.schemas.analysis import Estimate, HurstEstimates
 from burstgate.traffic.analysis.blocks import rescaled_range, variance_time
-from burstgate.traffic.analysis.estimate import Estimate
 from burstgate.traffic.analysis.sample import Sample
 from burstgate.traffic.analysis.spectral import local_whittle, periodogram, whittle
 from burstgate.traffic.analysis.wavelets import Octave, scaling
@@ -16,38 +15,6 @@ _MOST_DISAGREEMENT = 0.15
 _RELIABLE_BINS = 2048
 _FADING_MARGINS = 1.6
 """Half widths of a 95 % interval, or three standard errors, so that fGn is hardly ever said to fade."""
-
-
-class HurstEstimates(Result):
-    """The Hurst parameter by each estimator."""
-
-    rs: Estimate
-    variance_time: Estimate
-    periodogram: Estimate
-    whittle: Estimate
-    wavelet: Estimate
-
-    @classmethod
-    def missing(cls, reason: str) -> "HurstEstimates":
-        return cls(**dict.fromkeys(cls.model_fields, Estimate(value=None, reason=reason)))
-
-    def values(self) -> dict[str, float]:
-        """The value of each estimator that has one."""
-        return {name: estimate.value for name, estimate in self if estimate.value is not None}
-
-    def gap(self) -> float:
-        """How far apart the estimates lie, beyond what their intervals explain."""
-        found = [estimate for _, estimate in self if estimate.value is not None]
-        lows = [estimate.value if estimate.low is None else estimate.low for estimate in found]
-        highs = [estimate.value if estimate.high is None else estimate.high for estimate in found]
-        return float(max(lows) - min(highs)) if found else 0.0
-
-    def above_half(self) -> bool | None:
-        """Whether all three intervals lie above ½; None if one is missing."""
-        lows = [
-            found.low for found in (self.periodogram, self.whittle, self.wavelet) if found.low is not None
-        ]
-        return min(lows) > 0.5 if len(lows) == 3 else None
 
 
 def estimate_hurst(

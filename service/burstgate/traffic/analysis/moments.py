@@ -1,10 +1,9 @@
 """A trace's distribution and second-order statistics, across time scales."""
 
 import numpy as np
-from pydantic import Field
 
 from burstgate.numeric.arrays import Floats
-from burstgate.schemas.base import Result
+from burstgate.schemas.analysis import Autocovariance, Histogram, VarianceTime
 from burstgate.traffic.analysis.sample import Sample
 
 _LEAST_BLOCKS = 8
@@ -13,32 +12,6 @@ _MOST_HISTOGRAMS = 8
 _EVERY_LAG_UP_TO = 32
 _STRETCH = 2**16
 _MOST_STRETCHES = 64
-
-
-class Histogram(Result):
-    """The distribution of the bytes in whole blocks of ``scale_bins`` bins."""
-
-    scale_bins: int
-    edges_bytes: list[float] = Field(description="One more than there are counts.")
-    counts: list[int]
-
-
-class Autocovariance(Result):
-    """At every lag up to 32, then at four lags to an octave, up to a quarter of the trace."""
-
-    lag_bins: list[int]
-    covariance: list[float] = Field(description="In bytes².")
-    correlation: list[float]
-
-
-class VarianceTime(Result):
-    """The variance-time plot, and the index of dispersion at the same scales."""
-
-    scale_bins: list[int]
-    variance: list[float] = Field(description="Of a block's mean per bin, in bytes²; its slope is 2H − 2.")
-    index_of_dispersion: list[float] = Field(
-        description="The variance of a block's sum over its mean; flat for Poisson traffic."
-    )
 
 
 def histograms(levels: list[Floats], classes: int) -> list[Histogram]:

@@ -6,12 +6,11 @@ After Ribeiro's MSc thesis (Rice University, 1999), chapter 6.
 import math
 
 import numpy as np
-from pydantic import Field
 from scipy import special
 
 from burstgate.numeric.arrays import Floats, Ints
-from burstgate.schemas.base import Result
-from burstgate.traffic.analysis.estimate import slope_weights
+from burstgate.schemas.analysis import Multifractal, Spectrum
+from burstgate.traffic.analysis.regression import slope_weights
 from burstgate.traffic.analysis.sample import dyadic_sums, mean_square
 from burstgate.warnings import BurstgateWarning
 
@@ -24,24 +23,6 @@ _MOST_FLAT_ROOTS = 0.25
 _MOST_EMPTY_BOXES = 0.01
 _OUTLIER_DEVIATIONS = 9
 _SHAPES = (1e-6, 1e8)
-
-
-class Spectrum(Result):
-    """T(q), and its Legendre transform as the points (α, f(α)), one for each order q."""
-
-    orders: list[float]
-    tau: list[float] = Field(description="T(q): Σ share^q over the boxes grows as the box size^T(q).")
-    alpha: list[float] = Field(description="The Hölder exponent; below 1 is a burst.")
-    f: list[float]
-    width: float = Field(description="The range of alpha; near 0 for smooth traffic.")
-
-
-class Multifractal(Spectrum):
-    """The measured spectrum, the partition function that it comes from, and the MWM's closed form."""
-
-    scale_bins: list[int]
-    log2_partition: list[list[float]] = Field(description="log2 Σ share^q: a row an order, a column a scale.")
-    mwm: Spectrum = Field(description="At the orders for which the MWM's moments are finite.")
 
 
 def multifractal_spectrum(levels: list[Floats]) -> tuple[Multifractal | None, list[BurstgateWarning]]:

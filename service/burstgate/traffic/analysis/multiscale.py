@@ -6,12 +6,11 @@ After Abry, Flandrin, Taqqu and Veitch, "Wavelets for the analysis, estimation a
 import math
 
 import numpy as np
-from pydantic import Field
 
 from burstgate.numeric.arrays import Floats
-from burstgate.schemas.base import Result
-from burstgate.traffic.analysis.estimate import Z_95, slope_weights
+from burstgate.schemas.analysis import Z_95, MultiscaleDiagram
 from burstgate.traffic.analysis.independence import looks_independent
+from burstgate.traffic.analysis.regression import slope_weights
 from burstgate.traffic.analysis.sample import Sample
 from burstgate.traffic.analysis.wavelets import ORDERS, STRETCHES, Octave
 
@@ -20,24 +19,6 @@ _LEAST_COEFFICIENTS = 2 * STRETCHES
 _COMPARED = np.searchsorted(ORDERS, [1, 4])
 _LEAST_DROP = 0.03
 _SIGNIFICANT = 2.5
-
-
-class MultiscaleDiagram(Result):
-    """h(q), the scaling exponent of the q-th wavelet moment over q. For fGn it is H at every order."""
-
-    orders: list[float]
-    h: list[float]
-    low: list[float]
-    high: list[float]
-    octaves: tuple[int, int]
-    drop: float = Field(description="h(1) − h(4).")
-    drop_error: float = Field(description="Its standard error.")
-    independent_bins: bool = Field(
-        description="Whether the bins look independent. A drop then comes from the law of one bin alone."
-    )
-    multifractal: bool = Field(
-        description="Whether the drop exceeds both 0.03 and 2.5 standard errors, in bins that are dependent."
-    )
 
 
 def multiscale_diagram(

@@ -3,65 +3,22 @@
 import statistics
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict, Field
-
 from burstgate.errors import UnsuitableTraceError
 from burstgate.numeric.arrays import Floats
-from burstgate.schemas.base import Result, Warnings
+from burstgate.schemas.analysis import Analysis, AnalysisOptions, HurstEstimates
 from burstgate.traffic.analysis import moments
-from burstgate.traffic.analysis.hurst import HurstEstimates, estimate_hurst, fading_memory
-from burstgate.traffic.analysis.multifractal import Multifractal, multifractal_spectrum
-from burstgate.traffic.analysis.multiscale import MultiscaleDiagram, multiscale_diagram
+from burstgate.traffic.analysis.hurst import estimate_hurst, fading_memory
+from burstgate.traffic.analysis.multifractal import multifractal_spectrum
+from burstgate.traffic.analysis.multiscale import multiscale_diagram
 from burstgate.traffic.analysis.sample import LEAST_BINS, Sample, dyadic_sums
-from burstgate.traffic.analysis.spectral import AggregatedEstimate, whittle_by_aggregation
-from burstgate.traffic.analysis.splits import SplitDependence, split_dependence
+from burstgate.traffic.analysis.spectral import whittle_by_aggregation
+from burstgate.traffic.analysis.splits import split_dependence
 from burstgate.traffic.analysis.stationarity import stationarity_warnings
-from burstgate.traffic.analysis.wavelets import LogscaleDiagram, decompose, logscale_diagram
+from burstgate.traffic.analysis.wavelets import decompose, logscale_diagram
 from burstgate.traffic.trace import Trace
 from burstgate.warnings import BurstgateWarning
 
 _NO_VERDICT = {"cumulative_input", "trend", "cycle", "nonstationary"}
-
-
-class AnalysisOptions(BaseModel):
-    """Choices for an analysis; what is left out is chosen from the data."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid")
-
-    first_octave: int | None = Field(
-        default=None, ge=1, le=30, description="The finest octave j (2^j bins) of the wavelet regressions."
-    )
-    last_octave: int | None = Field(default=None, ge=3, le=30, description="Their coarsest octave.")
-    histogram_classes: int = Field(default=40, ge=2, le=200, description="The classes in each histogram.")
-
-
-class Analysis(Result):
-    """A trace's statistics. A part that the trace cannot support is null."""
-
-    bins: int
-    bin_seconds: float
-    mean_bytes: float = Field(description="Per bin, as are the deviation, the variance and the peak.")
-    std_bytes: float
-    variance: float = Field(description="In bytes².")
-    peak_bytes: float
-    mean_bps: float
-    peak_bps: float
-    empty_share: float = Field(description="The share of bins without traffic.")
-    hurst: HurstEstimates
-    long_range_dependent: bool | None = Field(
-        default=None,
-        description="Whether every interval for H lies above ½, and the longest time scales bear that out; "
-        "null if a trend or the like may be why.",
-    )
-    whittle_by_aggregation: list[AggregatedEstimate] = Field(default_factory=list)
-    histograms: list[moments.Histogram]
-    autocovariance: moments.Autocovariance | None = None
-    variance_time: moments.VarianceTime | None = None
-    logscale_diagram: LogscaleDiagram | None = None
-    multiscale_diagram: MultiscaleDiagram | None = None
-    multifractal_spectrum: Multifractal | None = None
-    split_dependence: SplitDependence | None = None
-    warnings: Warnings
 
 
 def analyze(trace: Trace, options: AnalysisOptions | None = None) -> Analysis:

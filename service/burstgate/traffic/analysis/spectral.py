@@ -7,9 +7,9 @@ from scipy import special
 
 from burstgate.errors import UnsuitableTraceError
 from burstgate.numeric.arrays import Floats
-from burstgate.schemas.base import Result
+from burstgate.schemas.analysis import AggregatedEstimate, Estimate
 from burstgate.traffic.analysis import theory
-from burstgate.traffic.analysis.estimate import Estimate, slope_weights
+from burstgate.traffic.analysis.regression import slope_weights
 from burstgate.traffic.analysis.sample import NEGLIGIBLE, Periodogram, Sample, Series
 
 WHITTLE_RANGE = (0.01, 0.999)
@@ -18,15 +18,6 @@ _LEAST_FREQUENCIES = 8
 _BANDS = 256
 _LEAST_AGGREGATED_BINS = 256
 _MOST_AGGREGATED_BINS = 2**20
-
-
-class AggregatedEstimate(Result):
-    """Whittle's estimate for the sums over blocks of ``scale_bins`` bins."""
-
-    scale_bins: int
-    value: float
-    low: float
-    high: float
 
 
 def periodogram(series: Series) -> Estimate:

@@ -5,11 +5,10 @@ Valadas, "Modeling Multifractal IP Traffic".
 """
 
 import numpy as np
-from pydantic import Field
 from scipy import special
 
 from burstgate.numeric.arrays import Floats, Ints
-from burstgate.schemas.base import Result
+from burstgate.schemas.analysis import SplitDependence, SplitScale
 
 _CLASSES = 8
 _LEAST_PARENTS = 128
@@ -17,24 +16,6 @@ _MOST_PARENTS = 2**17
 _MOST_SCALES = 8
 _SIGNIFICANCE = 0.01
 _LEAST_VARIANCE_RATIO = 1.25
-
-
-class SplitScale(Result):
-    """The left half's share of a parent of ``scale_bins`` bins, for classes of parents of growing mass."""
-
-    scale_bins: int
-    parents: list[int]
-    mass_bytes: list[float]
-    share_mean: list[float]
-    share_variance: list[float]
-    p_value: float = Field(description="Kruskal-Wallis: are the splits equally uneven in every class?")
-
-
-class SplitDependence(Result):
-    """The test at each of the finest scales, and the verdict over all of them."""
-
-    scales: list[SplitScale]
-    depends_on_mass: bool
 
 
 def split_dependence(levels: list[Floats]) -> SplitDependence | None:

@@ -12,9 +12,9 @@ from scipy import special
 
 from burstgate.errors import InvalidRequestError, UnsuitableTraceError
 from burstgate.numeric.arrays import Floats
-from burstgate.schemas.base import Result
+from burstgate.schemas.analysis import Z_95, Estimate, LogscaleDiagram
 from burstgate.traffic.analysis import theory
-from burstgate.traffic.analysis.estimate import Z_95, Estimate, slope, slope_weights
+from burstgate.traffic.analysis.regression import slope, slope_weights
 from burstgate.traffic.analysis.sample import NEGLIGIBLE, Sample, Series
 
 ORDERS = np.array([0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 6.0])
@@ -54,16 +54,6 @@ class Octave:
         gaps = self.sums[:, _SECOND_ORDER] / self.energy - self.counts
         gaussian = float(special.zeta(2, self.count / 2))
         return max(gaussian, float(gaps @ gaps) / self.count**2) / math.log(2) ** 2
-
-
-class LogscaleDiagram(Result):
-    """log2 of the mean squared wavelet coefficient, in bytes², at each octave, with 95 % intervals."""
-
-    octaves: list[int]
-    coefficients: list[int]
-    log2_energy: list[float]
-    low: list[float]
-    high: list[float]
 
 
 def decompose(sample: Sample) -> list[Octave]:
