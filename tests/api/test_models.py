@@ -108,3 +108,28 @@ def test_each_kind_describes_the_parameters_that_it_takes(client):
     jsonschema.validate(SHORT_FORM, schema)
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate(SHORT_FORM | {"bin_seconds": 1}, schema)
+
+
+def test_a_profile_is_stored_as_an_ordinary_model(client):
+    listed = {each["name"]: each for each in client.get("/v1/profiles").json()["items"]}
+    assert listed["g711"]["options"]["ptime"]["default"] == 0.02
+    call = client.put("/v1/models/call", json={"profile": "g711"})
+    assert (call.status_code, call.json()["mean_bps"], call.json()["warnings"]) == (201, 85_600, [])
+    camera = client.put("/v1/models/camera", json={"profile": "camera", "rate": "2Mbps"}).json()
+    assert 2.09e6 < camera["mean_bps"] < 2.11e6
+    copy = client.put("/v1/models/lan", json=client.get("/v1/models/camera").json()).json()
+    assert copy == camera | {"name": "lan", "created_at": copy["created_at"]}
+    for body, says in [
+        ({"profile": "g723"}, "g711"),
+        ({"profile": "g711", "kind": "mwm"}, "kind"),
+        ({"profile": "g711", "frame_rate": 30}, "does not apply"),
+    ]:
+        assert says in problem(client.put("/v1/models/call", json=body), 422, "invalid_request")
+
+
+def test_means_and_deviations_take_rates(client):
+    rates = {"mean": "4Mbps", "std": "100 kB/s", "hurst": 0.8}
+    stored = client.put("/v1/models/lan", json=WIG | {"parameters": rates}).json()
+    assert (stored["mean_bps"], stored["parameters"]["std"]) == (4e6, 1000)
+    wrong = client.put("/v1/models/lan", json=WIG | {"parameters": rates | {"mean": "5kB"}})
+    assert "is not a rate" in problem(wrong, 422, "invalid_model")

@@ -11,6 +11,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
 
 from burstgate.errors import InvalidRequestError, LimitExceededError
+from burstgate.models.packets import HEADER_BYTES, PAYLOAD_BYTES
 from burstgate.numeric.arrays import Floats
 from burstgate.queueing.load import FlowLoad
 from burstgate.schemas.options import MOST_SCALES, MOST_SYNTHESIS_BINS, FitOptions, Options, SynthesisOptions
@@ -19,9 +20,9 @@ from burstgate.warnings import BurstgateWarning
 
 LEAST_MEAN = 1e-30
 
-Mean = Annotated[float, Field(ge=LEAST_MEAN, le=MOST_BYTES_PER_BIN, description="Bytes per bin.")]
+Mean = Annotated[float, Field(ge=LEAST_MEAN, le=MOST_BYTES_PER_BIN, description="Bytes per bin, or a rate.")]
 Std = Annotated[
-    float, Field(ge=0, le=MOST_BYTES_PER_BIN, description="Standard deviation of one bin, in bytes.")
+    float, Field(ge=0, le=MOST_BYTES_PER_BIN, description="Standard deviation of one bin: bytes, or a rate.")
 ]
 Spread = Annotated[float, Field(ge=0, le=MOST_BYTES_PER_BIN * 2**MOST_SCALES)]
 Hurst = Annotated[float, Field(gt=0, lt=1, description="The Hurst parameter H.")]
@@ -30,6 +31,8 @@ Scales = Annotated[int, Field(ge=1, le=MOST_SCALES, description="The depth n: 2^
 DEFAULT_SCALES = 15
 SIMULATED_BINS = 2**20
 _DEFAULTS = SynthesisOptions()
+_LATER_SWITCHES = frozenset({"at_once", "frames"})
+"""Left out while they are off, so that a server which predates them still takes the model."""
 
 
 class Parameters(BaseModel):
@@ -61,6 +64,13 @@ class Model(Parameters):
     fitted_bins: int | None = Field(
         default=None, ge=1, le=2**40, description="The length of the trace that the model was fitted to."
     )
+    packet_bytes: float | None = Field(
+        default=None, ge=1, le=MOST_BYTES_PER_BIN, description="The mean size of a packet on the wire."
+    )
+    at_once: bool = Field(
+        default=False,
+        description="Whether a bin's bytes leave in one burst, as a frame or a voice packet does.",
+    )
 
     @property
     @abstractmethod
@@ -78,13 +88,21 @@ class Model(Parameters):
         return self.bytes_per_bin * 8 / self.bin_seconds
 
     @property
+    def full_packet_bytes(self) -> float | None:
+        """The size of the packets that a bin's bytes are cut into; None if the model knows no packets."""
+        if self.at_once:
+            return max(self.packet_bytes or 0, PAYLOAD_BYTES + HEADER_BYTES)
+        return self.packet_bytes
+
+    @property
     def reach(self) -> int | None:
         """The number of bins beyond which synthetic traffic is uncorrelated; None if there is none."""
         return 1 << self.depth
 
     def parameters(self) -> dict[str, Any]:
         """The JSON form, from which ``build`` makes an equal model."""
-        return self.model_dump(mode="json", exclude_none=True)
+        unset = {name for name in _LATER_SWITCHES if not getattr(self, name, True)}
+        return self.model_dump(mode="json", exclude_none=True, exclude=unset)
 
     @classmethod
     def fit(cls, trace: Trace, options: FitOptions) -> Fitted:

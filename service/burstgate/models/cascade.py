@@ -13,7 +13,7 @@ import numpy as np
 from pydantic import Field, model_validator
 from scipy.special import erf, erfinv, gammainc
 
-from burstgate.models.base import DEFAULT_SCALES, Fitted, Mean, Parameters
+from burstgate.models.base import DEFAULT_SCALES, Fitted, Mean, Model, Parameters
 from burstgate.models.splitting.model import MOST_TREE_SCALES, SplittingModel, Tree
 from burstgate.models.splitting.pyramid import sibling_rates
 from burstgate.models.splitting.roots import MOST_ROOTS, Weight, draw_roots, fit_roots
@@ -94,15 +94,14 @@ class Cascade(SplittingModel[Multipliers]):
     def _expand_short_form(cls, given: Any) -> Any:
         if not isinstance(given, dict) or given.keys() & {"bytes", "packets", "sizes"}:
             return given
-        short = _ShortForm.model_validate(
-            {key: value for key, value in given.items() if key != "bin_seconds"}
-        )
+        common = {key: value for key, value in given.items() if key in Model.model_fields}
+        short = _ShortForm.model_validate({key: given[key] for key in given.keys() - common.keys()})
         tree = {
             "generator": short.generator,
             "spreads": [short.spread] * short.scales,
             "roots": [[short.mean, 1]],
         }
-        return {"bin_seconds": given.get("bin_seconds"), "scales": short.scales, "bytes": tree}
+        return common | {"scales": short.scales, "bytes": tree}
 
     @classmethod
     def fit(cls, trace: Trace, options: FitOptions) -> Fitted:

@@ -1,5 +1,6 @@
 """The kinds of model, by name."""
 
+import re
 from collections.abc import Mapping
 from importlib import import_module
 from typing import Any
@@ -11,6 +12,10 @@ from burstgate.models.base import LEAST_MEAN, Fitted, Model
 from burstgate.schemas.options import FitOptions
 from burstgate.schemas.vocabulary import KINDS
 from burstgate.traffic import Trace
+from burstgate.units import parse_capacity
+
+_AMOUNTS = frozenset({"mean", "std", "m"})
+_ZERO_RATE = re.compile(r"\s*0\.?0*\s*[a-z]+(ps|/s)\s*", re.IGNORECASE)
 
 
 def model_class(kind: str) -> type[Model]:
@@ -26,19 +31,20 @@ def model_class(kind: str) -> type[Model]:
 
 
 def build(kind: str, bin_seconds: float, parameters: Mapping[str, Any]) -> Model:
-    """A model from its parameters, in full or in the kind's short form.
+    """A model from its parameters, in full or in the kind's short form. A mean or a deviation may be a rate.
 
     >>> build("wig", 0.01, {"mean": 1000, "std": 300, "hurst": 0.8, "scales": 12}).mean_bps
     800000.0
+    >>> build("constant", 0.01, {"mean": "4Mbps"}).parameters()
+    {'mean': 5000.0}
     """
     if "bin_seconds" in parameters:
         raise InvalidModelError("The bin width is not a parameter: give it as bin, beside them.")
+    given = {name: _per_bin(name, value, bin_seconds) for name, value in parameters.items()}
     try:
-        return model_class(kind).model_validate({**parameters, "bin_seconds": bin_seconds})
+        return model_class(kind).model_validate({**given, "bin_seconds": bin_seconds})
     except ValidationError as error:
-        raise InvalidModelError(
-            f"These are not the parameters of a {kind} model: {_faults(error)}."
-        ) from None
+        raise InvalidModelError(f"These are not the parameters of a {kind} model: {faults(error)}.") from None
 
 
 def fit(kind: str, trace: Trace, options: FitOptions | None = None) -> Fitted:
@@ -51,11 +57,26 @@ def fit(kind: str, trace: Trace, options: FitOptions | None = None) -> Fitted:
     try:
         fitted = chosen.fit(trace, options)
     except ValidationError as error:
-        raise UnsuitableTraceError(f"The trace is out of a {kind} model's range: {_faults(error)}.") from None
+        raise UnsuitableTraceError(f"The trace is out of a {kind} model's range: {faults(error)}.") from None
     return Fitted(fitted.model.model_copy(update={"fitted_bins": len(trace)}), fitted.warnings)
 
 
-def _faults(error: ValidationError) -> str:
+def _per_bin(name: str, value: Any, bin_seconds: float) -> Any:
+    """A mean or a deviation that is written as a rate, in bytes per bin; anything else as it is."""
+    if name not in _AMOUNTS or not isinstance(value, str) or not value.strip()[-1:].isalpha():
+        return value
+    if _ZERO_RATE.fullmatch(value):
+        return 0.0
+    try:
+        return parse_capacity(value) * bin_seconds / 8
+    except InvalidRequestError:
+        raise InvalidModelError(
+            f"{name} {value!r:.60} is not a rate: give one such as 4Mbps, or a number of bytes per bin."
+        ) from None
+
+
+def faults(error: ValidationError) -> str:
+    """The first few things that are wrong, in one line."""
     return "; ".join(
         ": ".join(
             filter(None, (".".join(map(str, fault["loc"])), fault["msg"].removeprefix("Value error, ")))

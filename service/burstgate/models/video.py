@@ -5,22 +5,28 @@ See Dobrescu and Ionescu, "Large Scale Networks", section 3.5.1.
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 from pydantic import Field
 
 from burstgate.models.base import Mean
+from burstgate.models.packets import HEADER_BYTES, PAYLOAD_BYTES, packets_of
 from burstgate.models.sources.lasting import Lasting
 from burstgate.models.sources.laws import Law
 from burstgate.models.sources.model import SourceModel
 from burstgate.numeric.arrays import Floats, Ints
 
 _ACTIVITIES = np.geomspace(0.5, 1e6, 1500)
+_SAMPLED_FRAMES = 2**14
 
 
 class Video(SourceModel):
     """One stream. A frame arrives whole; its size is its type's draw times the activity of its scene.
+
+    With ``frames``, sizes are payloads, each frame leaves at once in packets with headers, and the bin
+    becomes the time of one frame.
 
     >>> Video(bin_seconds=0.04, mean=5000).mean_bps
     1000000.0
@@ -29,7 +35,7 @@ class Video(SourceModel):
     kind: ClassVar[str] = "video"
     event_name: ClassVar[str] = "frames"
 
-    mean: Mean | None = Field(None, description="Bytes per bin; if given, all sizes are scaled to it.")
+    mean: Mean | None = Field(None, description="Bytes per bin, or a rate; all sizes are scaled to it.")
     frame_rate: float = Field(30.0, ge=1e-3, le=1e4, description="Frames a second.")
     pattern: str = Field("IBBPBBPBBPBB", pattern=r"^[IPB]{1,1000}$", description="The group of pictures.")
     i_frame_bytes: Law = Law(law="gamma", mean=30_000, shape=40)
@@ -38,10 +44,44 @@ class Video(SourceModel):
     scene_change_bytes: Law = Law(law="weibull", mean=40_000, shape=3)
     scene_seconds: Law = Law(law="pareto", mean=5, shape=1.4)
     scene_activity: Law = Law(law="gamma", mean=1, shape=6)
+    frames: bool = Field(False, description="Send each frame at once, in packets with headers added.")
+    header_bytes: float | None = Field(None, ge=0, le=1000, description="With frames: of a packet; 54.")
+
+    def _check_parameters(self) -> None:
+        if not self.frames:
+            if self.header_bytes is not None:
+                raise ValueError("header_bytes applies only with frames")
+            return
+        # The model is not shared yet, so what follows from the frames can still be filled in.
+        if not math.isclose(self.events_per_bin, 1):
+            vars(self)["mean"] = self.mean and self.mean / self.events_per_bin
+        vars(self).update(bin_seconds=1 / self.frame_rate, at_once=True)
+        vars(self)["packet_bytes"] = max(self.bytes_per_bin / self._packets_per_frame, 1.0)
 
     @property
     def bytes_per_bin(self) -> float:
+        return self._payload + (self._headers * self._packets_per_frame if self.frames else 0)
+
+    @property
+    def full_packet_bytes(self) -> float | None:
+        return PAYLOAD_BYTES + self._headers if self.frames else super().full_packet_bytes
+
+    @property
+    def _payload(self) -> float:
         return self.mean or self._frame_bytes * self.events_per_bin
+
+    @property
+    def _headers(self) -> float:
+        return HEADER_BYTES if self.header_bytes is None else self.header_bytes
+
+    @cached_property
+    def _packets_per_frame(self) -> float:
+        """A frame's last packet is part empty: by how much is counted in a seeded sample."""
+        rng = np.random.default_rng(0)
+        sizes = self._sizes(np.resize(list(self.pattern), _SAMPLED_FRAMES), rng)
+        sizes *= self.scene_activity.draw(_SAMPLED_FRAMES, rng) * (self._payload / self._frame_bytes)
+        unfilled = np.mean(packets_of(sizes) - sizes / PAYLOAD_BYTES)
+        return max(self._payload / PAYLOAD_BYTES + float(unfilled), 1.0)
 
     @property
     def events_per_bin(self) -> float:
@@ -71,7 +111,7 @@ class Video(SourceModel):
 
     def _stretches(self, lengths: Iterator[int], rng: np.random.Generator) -> Iterator[Floats]:
         scenes, types = _Scenes(self, rng), np.array(list(self.pattern))
-        scale = self.bytes_per_bin / (self._frame_bytes * self.events_per_bin)
+        scale = self._payload / (self._frame_bytes * self.events_per_bin)
         place, phase = int(rng.integers(len(types))), rng.random()
         first_bin = first_frame = 0
         for bins in lengths:
@@ -80,7 +120,8 @@ class Video(SourceModel):
             sizes = activity * self._sizes(types[(frames + place) % len(types)], rng)
             sizes[openings] = self.scene_change_bytes.draw(len(openings), rng)
             homes = np.clip((frames + phase) / self.events_per_bin - first_bin, 0, bins - 1).astype(np.intp)
-            yield scale * np.bincount(homes, sizes, minlength=bins).astype(float)
+            payloads = scale * np.bincount(homes, sizes, minlength=bins).astype(float)
+            yield payloads + self._headers * packets_of(payloads) if self.frames else payloads
             first_bin, first_frame = first_bin + bins, first_frame + len(frames)
 
     def _sizes(self, types: np.typing.NDArray[np.str_], rng: np.random.Generator) -> Floats:

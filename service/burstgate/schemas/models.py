@@ -1,14 +1,15 @@
 """Stored models, and the kinds that they can be."""
 
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 from pydantic_core import PydanticSerializationError
 
 from burstgate.errors import InvalidRequestError
 from burstgate.schemas.base import Body, Instant, Name, Reply, Version, Warnings
 from burstgate.schemas.fields import Seconds
 from burstgate.schemas.options import FitOptions
+from burstgate.schemas.profiles import ProfileBody
 from burstgate.schemas.reading import ReadAs, ReadOptions
 from burstgate.schemas.traces import Count
 from burstgate.schemas.vocabulary import Kind
@@ -95,6 +96,15 @@ class ModelBody(Body):
     def width(self) -> float:
         """The bin in seconds, by either name."""
         return self.bin or self.bin_seconds or 0.0
+
+
+def _one_form(given: object) -> ModelBody | ProfileBody:
+    """Check a body as the form that it is meant to be, so that errors speak of that one alone."""
+    is_profile = isinstance(given, dict) and "profile" in given
+    return ProfileBody.model_validate(given) if is_profile else ModelBody.model_validate(given)
+
+
+ModelOrProfile = Annotated[ModelBody | ProfileBody, BeforeValidator(_one_form)]
 
 
 class ModelSummary(Reply):

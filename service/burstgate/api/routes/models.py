@@ -4,7 +4,7 @@ import math
 from typing import Annotated
 from urllib.parse import quote
 
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import APIRouter, Body, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from burstgate import errors
@@ -15,9 +15,11 @@ from burstgate.api.problems import problems
 from burstgate.api.uploads import READING_ERRORS, file_body, has_body, uploaded
 from burstgate.catalog import work
 from burstgate.catalog.versions import ModelDocument
+from burstgate.models import profiles
 from burstgate.runtime.services import Services
 from burstgate.schemas.base import Name
-from burstgate.schemas.models import FitQuery, ModelBody, ModelReply, ModelSummary, VersionQuery
+from burstgate.schemas.models import FitQuery, ModelOrProfile, ModelReply, ModelSummary, VersionQuery
+from burstgate.schemas.profiles import ProfileBody
 
 router = APIRouter(prefix="/v1/models", tags=["models"])
 
@@ -56,8 +58,13 @@ async def fit_model(
     status_code=201,
     responses=problems(errors.InvalidRequestError, errors.InvalidModelError, errors.StorageFullError),
 )
-def put_model(name: Name, body: ModelBody, response: Response, models: ModelsDep) -> ModelReply:
-    """Store a model from its parameters, as a new version."""
+def put_model(
+    name: Name, body: Annotated[ModelOrProfile, Body()], response: Response, models: ModelsDep
+) -> ModelReply:
+    """Store a model from its parameters or from a profile, as a new version."""
+    if isinstance(body, ProfileBody):
+        profile = profiles.find(body.profile)
+        return _created(models.put(name, profile.build(body.options), profile.warnings), response)
     source = None if body.source is None else body.source.model_dump(mode="json")
     return _created(models.put(name, documents.build(body), body.warnings, source), response)
 

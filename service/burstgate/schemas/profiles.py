@@ -1,0 +1,56 @@
+"""Ready-made flows, and what a caller may choose about them."""
+
+from typing import Annotated, Literal, get_args
+
+from pydantic import ConfigDict, Field
+
+from burstgate.schemas.base import Body, Reply
+from burstgate.schemas.fields import NUMBER, Capacity, Seconds
+
+ProfileName = Literal["g711", "g722", "g729", "opus", "video-call", "camera", "video-stream"]
+PROFILE_NAMES: tuple[ProfileName, ...] = get_args(ProfileName)
+
+
+class ProfileOptions(Body):
+    """Choices about a ready-made flow. Each profile says which it takes."""
+
+    rate: Capacity | None = Field(None, description="The encoder's mean rate. Headers are added to it.")
+    ptime: Seconds | None = Field(None, description="The time between two packets.")
+    silence_suppression: bool | None = Field(None, description="Whether nothing is sent in pauses.")
+    frame_rate: Annotated[float, Field(ge=1, le=240), NUMBER] | None = Field(
+        None, description="Frames a second."
+    )
+    keyframe_interval: Seconds | None = Field(None, description="The time between two key frames.")
+    srtp: bool | None = Field(None, description="Whether each packet has an SRTP tag of 10 bytes.")
+    ipv6: bool | None = Field(None, description="Whether packets go over IPv6, which adds 20 bytes.")
+
+
+class ProfileBody(ProfileOptions):
+    """A model from a profile. `GET /v1/profiles` lists the options of each."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [{"profile": "camera", "rate": "4Mbps"}]})
+
+    profile: ProfileName
+
+    @property
+    def options(self) -> dict[str, float | bool]:
+        """The options that were given."""
+        return self.model_dump(exclude={"profile"}, exclude_none=True)
+
+
+class ProfileOption(Reply):
+    """An option of a profile."""
+
+    description: str
+    default: bool | float
+    unit: Literal["bit/s", "s", "frames/s"] | None = Field(description="Null for a switch.")
+
+
+class ProfileReply(Reply):
+    """A ready-made flow, in one direction."""
+
+    name: ProfileName
+    description: str
+    source: str = Field(description="Where its figures come from.")
+    mean_bps: float = Field(description="On the wire, with the default options.", examples=[85600])
+    options: dict[str, ProfileOption]
