@@ -8,13 +8,21 @@ from pydantic import BaseModel
 from burstgate.experiments.backtest import BacktestOptions
 from burstgate.experiments.simulation import SimulationOptions
 from burstgate.jobs.work.backtest import BacktestPlan
-from burstgate.jobs.work.plan import ModelCopy, Plan
+from burstgate.jobs.work.plan import Mix, ModelCopy, Plan
 from burstgate.jobs.work.simulation import SimulationPlan
 from burstgate.jobs.work.synthesis import SynthesisPlan
+from burstgate.jobs.work.tcp import TcpPlan
 from burstgate.models import SynthesisOptions
 from burstgate.runtime.services import Services
 from burstgate.schemas.admission import DemandBody
-from burstgate.schemas.jobs import BacktestRequest, JobRequest, SimulationRequest, SynthesisRequest
+from burstgate.schemas.jobs import (
+    BacktestRequest,
+    JobRequest,
+    SimulationRequest,
+    SynthesisRequest,
+    TcpRequest,
+)
+from burstgate.schemas.tcp import TcpOptions
 
 Options = TypeVar("Options", bound=BaseModel)
 
@@ -33,6 +41,8 @@ def make_plan(request: JobRequest, services: Services) -> tuple[Plan, dict[str, 
         case BacktestRequest():
             options = _options(request, BacktestOptions)
             plan, chosen = BacktestPlan(trace=services.traces.find(request.trace), options=options), {}
+        case TcpRequest():
+            plan, chosen = _tcp(request, services)
     shown = {"type": request.type} | request.model_dump(mode="json") | chosen | {"seed": plan.seed}
     return plan, {name: value for name, value in shown.items() if value is not None}
 
@@ -50,13 +60,37 @@ def _simulation(request: SimulationRequest, services: Services) -> tuple[Plan, d
     if request.trace is not None:
         return SimulationPlan(trace=services.traces.find(request.trace), options=options), {}
     flows = request.flows or [DemandBody(model=request.model or "", version=request.version)]
+    mix, shown = _mix(flows, services)
+    plan = SimulationPlan(flows=mix, options=options, seed=_seed(request.seed))
+    return plan, {"flows": shown} if request.flows else {"version": shown[0]["version"]}
+
+
+def _tcp(request: TcpRequest, services: Services) -> tuple[Plan, dict[str, Any]]:
+    common: dict[str, Any] = {"options": _options(request, TcpOptions), "seed": _seed(request.seed)}
+    if (beside := request.open_loop) is None:
+        return TcpPlan(**common), {}
+    if beside.trace is not None:
+        return TcpPlan(trace=services.traces.find(beside.trace), overhead=beside.overhead or 0, **common), {}
+    flows, overhead = beside.flows or [], beside.overhead
+    if beside.link is not None:
+        link = services.links.find(beside.link)
+        present = sorted(link.traffic.items())
+        flows = [
+            DemandBody.model_construct(model=ref.model, version=ref.version, count=n) for ref, n in present
+        ]
+    mix, shown = _mix(flows, services)
+    repeated = {"flows": shown, "overhead": overhead or 0} if mix else None
+    return TcpPlan(flows=mix, overhead=overhead or 0, **common), {"open_loop": repeated}
+
+
+def _mix(flows: list[DemandBody], services: Services) -> tuple[Mix, list[dict[str, Any]]]:
+    """Copies of the flows' models, and the flows with their versions filled in."""
     mix, shown = [], []
     for flow in flows:
         model, version = _copy(flow.model, flow.version, services)
         mix.append((model, flow.count))
         shown.append(flow.model_dump() | {"version": version})
-    plan = SimulationPlan(flows=tuple(mix), options=options, seed=_seed(request.seed))
-    return plan, {"flows": shown} if request.flows else {"version": version}
+    return tuple(mix), shown
 
 
 def _copy(name: str, version: int | None, services: Services) -> tuple[ModelCopy, int]:

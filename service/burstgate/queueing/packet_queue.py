@@ -69,6 +69,17 @@ class Packets:
     def __len__(self) -> int:
         return len(self.times)
 
+    def part(self, start: float, seconds: float) -> "Packets":
+        """The packets of a stretch of time, which then begins at 0."""
+        first, last = np.searchsorted(self.times, [start, start + seconds])
+        return Packets(self.times[first:last] - start, self.sizes[first:last], seconds)
+
+    def repeated(self, seconds: float) -> "Packets":
+        """The same packets again and again, for so long."""
+        starts = np.arange(math.ceil(seconds / self.seconds) if len(self) else 0) * self.seconds
+        times = np.add.outer(starts, self.times).ravel()
+        return Packets(times, np.tile(self.sizes, len(starts)), seconds).part(0, seconds)
+
 
 @compilable
 def unsent_bytes(busy_until: float, now: float, bytes_per_second: float) -> float:

@@ -8,12 +8,13 @@ from pydantic import BaseModel, Discriminator, Field, Tag, computed_field, model
 from burstgate.errors import InvalidRequestError
 from burstgate.schemas.admission import DemandBody
 from burstgate.schemas.backtest import BacktestOptions
-from burstgate.schemas.base import Instant, Name, Reply, Version, Warnings
-from burstgate.schemas.fields import NUMBER, Seconds
+from burstgate.schemas.base import Body, Instant, Name, Reply, Version, Warnings
+from burstgate.schemas.fields import NUMBER, Seconds, Size
 from burstgate.schemas.options import SynthesisOptions
 from burstgate.schemas.simulation import SimulationOptions
+from burstgate.schemas.tcp import TcpOptions
 
-JobType = Literal["synthesis", "simulation", "backtest"]
+JobType = Literal["synthesis", "simulation", "backtest", "tcp"]
 State = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 
 MOST_MODELS = 64
@@ -73,14 +74,45 @@ class BacktestRequest(BacktestOptions):
     trace: Name
 
 
+class OpenLoop(Body):
+    """Traffic that does not react to loss or delay. Give one of `trace`, `flows` and `link`."""
+
+    trace: Name | None = Field(None, description="A stored trace; repeated if it is too short.")
+    flows: list[DemandBody] | None = Field(
+        None, min_length=1, max_length=MOST_MODELS, description="A mix of models."
+    )
+    link: Name | None = Field(None, description="A link's present flows, with its background and overhead.")
+    overhead: Size | None = Field(None, description="Bytes that the link adds to each of these packets.")
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        _exactly_one(self, "trace", "flows", "link")
+        return self
+
+
+class TcpRequest(TcpOptions):
+    """Simulate TCP senders that share a bottleneck, packet by packet."""
+
+    type: Literal["tcp"]
+    open_loop: OpenLoop | None = Field(None, description="Traffic beside the senders, such as calls.")
+    seed: Seed | None = None
+
+
+class KeepTraceBody(Body):
+    """Where to store the traffic of a job."""
+
+    name: Name = Field(description="Of the trace. An older trace of this name is replaced.")
+
+
 JobRequest = Annotated[
     Annotated[SynthesisRequest, Tag("synthesis")]
     | Annotated[SimulationRequest, Tag("simulation")]
-    | Annotated[BacktestRequest, Tag("backtest")],
+    | Annotated[BacktestRequest, Tag("backtest")]
+    | Annotated[TcpRequest, Tag("tcp")],
     Discriminator(
         lambda body: str(body.get("type")) if isinstance(body, dict) else getattr(body, "type", None),
         custom_error_type="job_type",
-        custom_error_message="Send a JSON object whose type is synthesis, simulation or backtest",
+        custom_error_message="Send a JSON object whose type is synthesis, simulation, backtest or tcp",
     ),
 ]
 
@@ -90,6 +122,14 @@ EXAMPLES: dict[str, Any] = {
         "value": {"type": "simulation", "flows": [{"model": "lan", "count": 5}], "capacity": "20Mbps"}
     },
     "backtest": {"value": {"type": "backtest", "trace": "lan", "buffers": ["10ms"], "targets": [1e-3]}},
+    "tcp": {
+        "value": {
+            "type": "tcp",
+            "capacity": "4Mbps",
+            "buffer": "20kB",
+            "senders": [{"count": 4, "rtt": "40ms"}],
+        }
+    },
 }
 
 

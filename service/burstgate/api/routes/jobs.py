@@ -1,5 +1,6 @@
 """Submit, follow, cancel and delete jobs, and download their results."""
 
+import shutil
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import Annotated, Any
@@ -18,10 +19,13 @@ from burstgate.api.views import view
 from burstgate.experiments.backtest import Backtest
 from burstgate.experiments.simulation import Simulation
 from burstgate.jobs.choice import server_runner
-from burstgate.jobs.job import Job
+from burstgate.jobs.job import Job, result_key
 from burstgate.jobs.runner import Runner
-from burstgate.schemas.jobs import EXAMPLES, JobReply, JobRequest, JobType, State
-from burstgate.schemas.traces import View, ViewQuery
+from burstgate.jobs.work.tcp import arrival_facts
+from burstgate.schemas.jobs import EXAMPLES, JobReply, JobRequest, JobType, KeepTraceBody, State
+from burstgate.schemas.tcp import TcpSimulation
+from burstgate.schemas.traces import TraceReply, View, ViewQuery
+from burstgate.store.files import needing_room
 
 
 @asynccontextmanager
@@ -107,34 +111,63 @@ def delete_job(id: str, runner: RunnerDep) -> None:
 
 @router.get(
     "/{id}/result",
-    response_model=Simulation | Backtest | list[float] | list[list[float]],
+    response_model=Simulation | Backtest | TcpSimulation | list[float] | list[list[float]],
     responses=_RESULT | _UNTIMELY,
 )
 def get_job_result(id: str, runner: RunnerDep, format: Format | None = None) -> Response:
-    """A synthetic trace, as `npy` by default; or the report of a simulation or a backtest, as `json`."""
+    """A synthetic trace, as `npy` by default; or another job's report, as `json`.
+
+    For a `tcp` job, `npy` and `csv` give the traffic that arrived at the bottleneck.
+    """
     job = runner.records.succeeded(id)
+    if job.type == "tcp" and format in ("npy", "csv"):
+        columns = ["bytes", "packets"] if format == "csv" else ["bytes"]
+        return download(runner.records.open(job), format, job.id, columns, _summary(job)["bin_seconds"])
     if job.type != "synthesis":
         if format not in (None, "json"):
             raise errors.InvalidRequestError(f"The result of a {job.type} is JSON: leave format out.")
         return JSONResponse(runner.records.report(job))
-    columns, bin_seconds = _layout(job)
-    times = None if "time_seconds" in columns else bin_seconds
+    columns = _summary(job)["columns"]
+    times = None if "time_seconds" in columns else _summary(job)["bin_seconds"]
     return download(runner.records.open(job), format or "npy", job.id, columns, times)
 
 
 @router.get("/{id}/view", responses=_UNTIMELY)
 def view_job_result(id: str, query: Annotated[ViewQuery, Query()], runner: RunnerDep) -> View:
-    """A stretch of a synthetic trace in a bounded number of points, with their histogram."""
+    """A stretch of a synthetic trace, or of TCP's arrivals, in a bounded number of points."""
     job = runner.records.succeeded(id)
     if (
-        job.type != "synthesis"
+        job.type not in ("synthesis", "tcp")
         or job.request.get("cumulative")
         or job.request.get("records") == "packet-list"
     ):
         raise errors.ConflictError("Only a result in bytes per bin has a view: get the result instead.")
-    return view(runner.records.open(job), _layout(job)[1], query)
+    return view(runner.records.open(job), _summary(job)["bin_seconds"], query)
 
 
-def _layout(job: Job) -> tuple[list[str], float]:
+@router.post(
+    "/{id}/trace",
+    status_code=201,
+    responses={200: {"model": TraceReply, "description": "An older trace was replaced."}} | _UNTIMELY,
+)
+def keep_job_trace(
+    id: str, body: KeepTraceBody, response: Response, runner: RunnerDep, services: ServicesDep
+) -> TraceReply:
+    """Store the traffic that arrived at a `tcp` job's bottleneck as a trace, to analyse or fit it."""
+    job = runner.records.succeeded(id)
+    if job.type != "tcp":
+        raise errors.ConflictError(f"A {job.type} has no arriving traffic to store: name a tcp job.")
+    with services.scratch.folder() as folder:
+        saved = folder / "trace.npy"
+        with needing_room(), services.files.open(result_key(job.id)) as source, saved.open("wb") as copy:
+            shutil.copyfileobj(source, copy)
+        stored, is_new = services.traces.put(
+            body.name, arrival_facts(saved, _summary(job)["bin_seconds"]), saved
+        )
+    response.status_code = 201 if is_new else 200
+    return TraceReply.model_validate(stored)
+
+
+def _summary(job: Job) -> dict[str, Any]:
     assert job.summary is not None
-    return job.summary["columns"], job.summary["bin_seconds"]
+    return job.summary

@@ -58,6 +58,10 @@ class ModelCopy(BaseModel):
         return build(self.kind, self.bin_seconds, self.parameters)
 
 
+Mix = tuple[tuple[ModelCopy, int], ...]
+"""So many flows of each model."""
+
+
 class Plan(BaseModel):
     """All that determines a job's result, so that every attempt gives the same one."""
 

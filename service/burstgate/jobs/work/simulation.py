@@ -6,7 +6,7 @@ import numpy as np
 
 from burstgate.catalog.traces import StoredTrace, load_trace
 from burstgate.experiments.simulation import SimulationOptions, Source, check_simulation, simulate
-from burstgate.jobs.work.plan import ModelCopy, Outcome, Plan, Workplace
+from burstgate.jobs.work.plan import Mix, Outcome, Plan, Workplace
 from burstgate.processes.child_process import report_progress
 from burstgate.schemas.jobs import JobType
 from burstgate.schemas.simulation import LEAST_RUN_BINS
@@ -30,7 +30,7 @@ class SimulationPlan(Plan):
 
     type: ClassVar[JobType] = "simulation"
     trace: StoredTrace | None = None
-    flows: tuple[tuple[ModelCopy, int], ...] = ()
+    flows: Mix = ()
     options: SimulationOptions
 
     def check(self) -> list[BurstgateWarning]:
