@@ -48,6 +48,7 @@ class Settings(BaseSettings):
     access_log: bool = True
     metrics_links: int = Field(1000, ge=0)
     drain_time: Time = 30.0
+    deadline: Annotated[Time, Field(ge=0.1, le=3600)] = 10.0
 
     max_upload_bytes: Size = 2**31
     max_json_bytes: Size = 2**23

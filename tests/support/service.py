@@ -4,8 +4,10 @@ The service is imported inside the fixtures, so that tests of the pure packages 
 """
 
 import os
+import shutil
 import uuid
 from contextlib import closing, contextmanager
+from pathlib import Path
 
 import pytest
 
@@ -58,14 +60,28 @@ def settings(database_url, tmp_path):
     return Settings(data_dir=tmp_path / "data", database_url=database_url, **quick)
 
 
+@pytest.fixture(scope="session")
+def _migrated_file(tmp_path_factory):
+    from burstgate.store.database import Database
+    from burstgate.store.migrate import migrate
+
+    file = tmp_path_factory.mktemp("migrated") / "burstgate.db"
+    with closing(Database(f"sqlite:///{file}")) as database:
+        migrate(database)
+    return file
+
+
 @pytest.fixture
-def database(settings):
-    """A migrated database."""
+def database(settings, _migrated_file):
+    """A migrated database. On SQLite it is a copy, which is much quicker to make."""
     from burstgate.store.database import Database
     from burstgate.store.migrate import migrate
 
     with closing(Database(settings.database)) as database:
-        migrate(database)
+        if database.is_sqlite and not Path(database.url.database).exists():
+            shutil.copyfile(_migrated_file, database.url.database)
+        else:
+            migrate(database)
         yield database
 
 

@@ -27,23 +27,27 @@ class Ledger:
         self.kept_decisions = kept_decisions
         self.clock: Callable[[], float] = time.time
 
-    def transact(self, work: Callable[[LinkTransaction], Result]) -> Result:
-        """Do ``work`` in one transaction.
+    def transact(self, work: Callable[[LinkTransaction], Result], even_if_gone: bool = False) -> Result:
+        """Do ``work`` in one transaction, which is undone if the caller has hung up, unless ``even_if_gone``.
 
         Tables for a model or a mix that is new to this process can take seconds. When the work needs some, it
         is undone, they are made with no lock held, and it starts again. The last attempt always goes through.
         """
+
+        def attempt(hasty: bool) -> Result:
+            return self.database.transact(
+                lambda connection: work(self._begin(connection, hasty)), even_if_gone
+            )
+
         for _ in range(_HASTY_ATTEMPTS):
             try:
-                with self.database.write() as connection:
-                    return work(self._begin(connection, hasty=True))
+                return attempt(hasty=True)
             except SlowQuestionsError as slow:
                 questions = slow.questions
             with suppress(NotFoundError):  # The next attempt sees that the model is gone.
                 for question in questions:
                     self.calculator.status(question)
-        with self.database.write() as connection:
-            return work(self._begin(connection, hasty=False))
+        return attempt(hasty=False)
 
     def settle(self, name: str) -> Link:
         """Bring a link up to date with its leases and its background."""

@@ -7,6 +7,7 @@ from fastapi import Depends, FastAPI
 from fastapi_offline import FastAPIOffline
 
 from burstgate import __version__
+from burstgate.api.deadlines import Deadlines
 from burstgate.api.gate import Gate
 from burstgate.api.metrics import Metrics
 from burstgate.api.observer import Observer
@@ -33,6 +34,7 @@ _TAGS = {
     "admission": "Questions about a mix of flows. Nothing is reserved.",
     "links": "Links, each with a target to keep.",
     "flows": "Reserve room on a link, or along a path of links.",
+    "hooks": "Let Kamailio, nginx-rtmp and MediaMTX ask in their own formats.",
     "jobs": "Synthetic traces, simulations and backtests, made in the background.",
     "access": "Keys and roles.",
     "health": "For probes and Prometheus.",
@@ -65,6 +67,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app.add_middleware(TailShortcut)
     app.add_middleware(Bodies, most_bytes=settings.max_json_bytes)
     app.add_middleware(Gate, settings=settings)
+    app.add_middleware(Deadlines, seconds=settings.deadline)
     app.add_middleware(Observer, settings=settings, metrics=app.state.metrics)
     for router in routers():
         app.include_router(router)

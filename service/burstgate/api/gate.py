@@ -1,8 +1,10 @@
 """The gate that every request passes: a key with the right role, or with no keys, a local caller."""
 
 import asyncio
+import base64
 import hmac
 import ipaddress
+import re
 from contextlib import suppress
 from functools import lru_cache
 from urllib.parse import urlsplit
@@ -11,16 +13,19 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from burstgate.access.keys import Key, Keys, Ring, digest
 from burstgate.access.roles import includes, role_needed
+from burstgate.api.admitting import run
 from burstgate.api.problems import problem_response
 from burstgate.api.renewal import renew_early
 from burstgate.errors import BurstgateError, ForbiddenError, UnauthorizedError
 from burstgate.schemas.vocabulary import Role
 from burstgate.settings import Settings
+from burstgate.store import waits
 
 CALLER = "burstgate.caller"
 """In a request's scope: the caller's ``Key``. It is absent where no key was needed."""
 
 _FIRST_KEY = Key("BURSTGATE_ADMIN_KEY", "admin", 0.0)
+_HOOK = re.compile(r"/v1/links/[^/]+/hooks/[^/]+")
 _OTHER_SITES = (b"cross-site", b"same-site")
 
 
@@ -45,8 +50,7 @@ class Gate:
 
     async def _check(self, scope: Scope, needed: Role) -> None:
         headers = dict(scope["headers"])
-        scheme, _, secret = headers.get(b"authorization", b"").partition(b" ")
-        given = digest(secret.strip()) if scheme.lower() == b"bearer" else None
+        given = _key_digest(scope["path"], headers.get(b"authorization", b""))
         if self._first and given is None:
             raise _no_key()
         if self._first and given and hmac.compare_digest(given, self._first):
@@ -70,11 +74,12 @@ class Gate:
             return ring
         # Requests share one question, so that a database that hangs ties up one thread.
         if self._asking is not None and not self._asking.done():
-            await asyncio.shield(self._asking)
+            with waits.waiting():
+                await asyncio.shield(self._asking)
             if ring := keys.recent():
                 return ring
         if self._asking is None or self._asking.done():
-            self._asking = asyncio.get_running_loop().run_in_executor(None, keys.look_up)
+            self._asking = run(keys.look_up)
         return await asyncio.shield(self._asking)
 
     def _check_local(self, headers: dict[bytes, bytes]) -> None:
@@ -91,6 +96,15 @@ class Gate:
             raise ForbiddenError(
                 "With no key set, this server takes no request from another web page: use its own console."
             )
+
+
+def _key_digest(path: str, authorization: bytes) -> str | None:
+    """A hook also takes the key as the password of its URL, for programs that cannot set a header."""
+    scheme, _, secret = authorization.partition(b" ")
+    if scheme.lower() == b"basic" and _HOOK.fullmatch(path):
+        with suppress(ValueError):
+            return digest(base64.b64decode(secret).partition(b":")[2])
+    return digest(secret.strip()) if scheme.lower() == b"bearer" else None
 
 
 def is_loopback(host: str) -> bool:

@@ -11,6 +11,7 @@ import uvicorn
 from fastapi import FastAPI
 
 from burstgate.access.keys import Keys
+from burstgate.api.deadlines import WatchedHttp
 from burstgate.api.gate import is_loopback
 from burstgate.errors import InvalidRequestError
 from burstgate.jobs.choice import server_runner
@@ -56,6 +57,7 @@ def serve(host: str, port: int, workers: int) -> None:
             log_config=None,
             access_log=False,
             server_header=False,
+            http=WatchedHttp,
             ws="none",
             timeout_keep_alive=_KEEP_ALIVE_SECONDS,
             timeout_graceful_shutdown=round(settings.drain_time),

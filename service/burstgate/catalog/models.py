@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +12,7 @@ from sqlalchemy.exc import IntegrityError
 from burstgate.catalog import versions
 from burstgate.catalog.cache import Cache
 from burstgate.catalog.versions import ModelDocument, ModelVersion
-from burstgate.errors import InUseError
+from burstgate.errors import ConflictError, InUseError
 from burstgate.models import Model
 from burstgate.store.database import Database
 from burstgate.store.stamps import CachedRead, Stamps
@@ -51,6 +52,14 @@ class ModelCatalog:
             stored = versions.add(connection, name, model, warnings, source)
         self._stamps.touch(name)
         return stored
+
+    def put_if_absent(self, name: str, model: Model, warnings: Sequence[BurstgateWarning] = ()) -> None:
+        """Store a model unless the name has one. Of callers that race, one succeeds."""
+        with suppress(ConflictError), self._database.write() as connection:
+            versions.add(connection, name, model, warnings, None)  # Takes the name's lock.
+            if len(versions.history(connection, name, None, 2)) > 1:
+                raise ConflictError("The name is taken.")  # Undoes the write.
+        self._stamps.touch(name)
 
     def delete(self, name: str, version: int | None = None) -> None:
         """Delete one version, or all, unless a row of another table refers to it."""

@@ -18,8 +18,8 @@ from burstgate import __version__
 from burstgate.errors import BurstgateError, ConflictError, InvalidRequestError, NotFoundError
 from burstgate.jobs.job import result_key
 from burstgate.settings import Settings
-from burstgate.store import dump, migrate
-from burstgate.store.database import Database
+from burstgate.store import dump, migrate, waits
+from burstgate.store.database import Database, let_idle
 from burstgate.store.files import FileStore
 from burstgate.store.scratch import Scratch
 
@@ -51,12 +51,14 @@ def write_backup(settings: Settings, target: Path) -> Manifest:
     with (
         closing(Database(settings.database)) as database,
         database.telling_why(),
+        waits.unhurried(),
         _new_archive(target) as archive,
     ):
         copied: set[str] = set()
         snapshots = 0
         while True:
             with database.read() as connection:
+                let_idle(connection)
                 if (revision := migrate.revision_of(connection)) is None:
                     raise NotFoundError(f"{database} holds nothing: give this command the server's settings.")
                 tables = dump.tables_of(connection)
@@ -87,8 +89,10 @@ def restore_backup(settings: Settings, source: Path) -> Manifest:
         closing(Database(settings.database)) as database,
         closing(Scratch(settings.data_dir / "scratch")) as scratch,
         database.telling_why(),
+        waits.unhurried(),
         database.write() as connection,
     ):
+        let_idle(connection)
         manifest = Manifest.model_validate_json(archive.read(_MANIFEST))
         migrate.check_known(connection, manifest.revision, "The backup")
         migrate.upgrade(connection)

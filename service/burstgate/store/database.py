@@ -1,76 +1,73 @@
 """Transactions on SQLite or PostgreSQL."""
 
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
-from pathlib import Path
-from typing import Any
+import time
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from typing import TypeVar
 
-from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, exc, make_url
+from sqlalchemy import URL, Connection, Table, exc, make_url
 from sqlalchemy.dialects import postgresql, sqlite
 
-from burstgate.errors import InvalidRequestError, StorageFullError, UnavailableError
-from burstgate.store.locks import Turnstile
+from burstgate.errors import InvalidRequestError, UnavailableError
+from burstgate.store import waits
+from burstgate.store.postgres import CLAIM, Postgres
+from burstgate.store.sqlite import Sqlite
 
-_WAIT_SECONDS = 120
-# A host that vanishes sends no error, and without these its connections would hang for a quarter of an hour.
-_POSTGRES_PATIENCE = {
-    "connect_timeout": "5",
-    "keepalives_idle": "10",
-    "keepalives_interval": "5",
-    "tcp_user_timeout": "20000",
-}
-# The same for the other side, or a server that vanishes in mid-decision holds its link's lock for hours.
-_WATCH_THIS_SERVER = """
-SELECT set_config(name, value, false) FROM pg_settings
-JOIN (VALUES ('tcp_keepalives_idle', '10'), ('tcp_keepalives_interval', '5'), ('tcp_user_timeout', '20000'))
-    AS wanted (name, value) USING (name)
-WHERE source = 'default'
-"""
-_DISK_FULL = {"SQLITE_FULL", "53100"}
-_READ_ONLY, _NO_TABLE = "25006", "42P01"
+Result = TypeVar("Result")
 
 
 class Database:
-    """A pool of connections. Its transactions block, so keep them off the event loop."""
+    """A pool of connections. Its transactions block, so keep them off the event loop.
+
+    Every wait has a deadline, as ``waits`` describes, and then raises ``UnavailableError``.
+    """
 
     def __init__(self, url: str) -> None:
         self.url = _parse(url)
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
-        self._turn: AbstractContextManager[object]
-        if self.is_sqlite:
-            path = Path(self.url.database or "")
-            _make_folder(path.parent)
-            self.engine = self._snapshots = _sqlite_engine(self.url)
-            self._turn = Turnstile(path.with_name(f"{path.name}-lock"))
-        else:
-            self.engine = _postgres_engine(self.url)
-            self._snapshots = self.engine.execution_options(isolation_level="REPEATABLE READ")
-            self._turn = nullcontext()
+        self._backend = Sqlite(self.url) if self.is_sqlite else Postgres(self.url)
+        self.engine = self._backend.engine
 
     def __str__(self) -> str:
         """Which database this is, without its password."""
         return f"{self.url.database}" if self.is_sqlite else f"the database {self.url.database!r}"
 
-    @contextmanager
-    def read(self) -> Iterator[Connection]:
+    def read(self) -> AbstractContextManager[Connection]:
         """A transaction that sees one snapshot and holds up no writer."""
-        with _plain_failures(self.engine), self._snapshots.connect() as connection:
-            if self.is_sqlite:
-                connection.exec_driver_sql("BEGIN")
-            yield connection
+        return self._backend.read()
 
-    @contextmanager
-    def write(self) -> Iterator[Connection]:
+    def write(self) -> AbstractContextManager[Connection]:
         """A transaction that is on disk when the block ends, or undone if it raises. Do not nest them.
 
         On SQLite it is the only writer from its first statement. On PostgreSQL it is READ COMMITTED:
         lock what a decision rests on with ``with_for_update()``, which SQLite ignores.
         """
-        # SQLite's own wait for the lock polls and can starve a writer, so writers queue at the turnstile.
-        with _plain_failures(self.engine), self._turn, self.engine.begin() as connection:
-            if self.is_sqlite:
-                connection.exec_driver_sql("BEGIN IMMEDIATE")
-            yield connection
+        return self._backend.write()
+
+    def transact(self, work: Callable[[Connection], Result], even_if_gone: bool = False) -> Result:
+        """Like ``write``, for frequent work on contested rows. It is undone if its caller has hung up.
+
+        ``work`` may run more than once and on another thread, so it must change nothing but the database.
+        """
+        call, begun_at = waits.present_call.get(), 0.0
+
+        def timed(connection: Connection) -> Result:
+            nonlocal begun_at
+            begun_at = time.monotonic()
+            return work(connection)
+
+        def check() -> None:
+            if call and not even_if_gone and call.is_gone():
+                raise UnavailableError("The caller hung up, so nothing was changed.")
+            if call and time.monotonic() - begun_at > call.deadline_seconds:
+                raise UnavailableError("This server stalled, and its transaction was undone: retry.")
+
+        result: Result = self._backend.transact(timed, check)
+        return result
+
+    def check_writable(self) -> None:
+        """Raise unless a write could begin now."""
+        self._backend.check_writable()
 
     @contextmanager
     def telling_why(self) -> Iterator[None]:
@@ -88,7 +85,19 @@ class Database:
 
     def close(self) -> None:
         """Close the idle connections."""
-        self.engine.dispose()
+        self._backend.close()
+
+
+def claim(connection: Connection, name: str) -> None:
+    """In ``transact``, name the lock that is about to be taken, so that its waiters can queue in memory."""
+    if announce := connection.info.get(CLAIM):
+        announce(name)
+
+
+def let_idle(connection: Connection) -> None:
+    """Let a transaction stand still for as long as it likes, as while a backup copies files."""
+    if connection.dialect.name == "postgresql":
+        connection.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = 0")
 
 
 def upsert(connection: Connection, table: Table) -> postgresql.Insert | sqlite.Insert:
@@ -108,68 +117,3 @@ def _parse(text: str) -> URL:
     raise InvalidRequestError(
         "BURSTGATE_DATABASE_URL must look like postgresql://user:password@host/name or sqlite:///path/to/file."
     )
-
-
-def _make_folder(folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise UnavailableError(
-            f"Cannot make the folder {folder} ({error.strerror}): set BURSTGATE_DATA_DIR to another."
-        ) from error
-
-
-def _sqlite_engine(url: URL) -> Engine:
-    # With no isolation level the driver begins no transaction by itself; Database does.
-    arguments = {"timeout": _WAIT_SECONDS, "isolation_level": None}
-    engine = create_engine(url, connect_args=arguments, pool_size=8, max_overflow=-1)
-
-    @event.listens_for(engine, "connect")
-    def configure(connection: Any, _record: object) -> None:
-        for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
-            connection.execute(f"PRAGMA {pragma}").close()
-
-    return engine
-
-
-def _postgres_engine(url: URL) -> Engine:
-    try:
-        engine = create_engine(
-            url.set(query={**_POSTGRES_PATIENCE, **url.query}),
-            isolation_level="READ COMMITTED",
-            pool_size=10,
-            max_overflow=5,
-            pool_timeout=_WAIT_SECONDS,
-            pool_pre_ping=True,
-        )
-    except ImportError as error:
-        raise UnavailableError("PostgreSQL needs its driver: pip install 'burstgate[postgres]'.") from error
-
-    @event.listens_for(engine, "connect")
-    def configure(connection: Any, _record: object) -> None:
-        connection.execute(_WATCH_THIS_SERVER).close()
-        connection.commit()
-
-    return engine
-
-
-@contextmanager
-def _plain_failures(engine: Engine) -> Iterator[None]:
-    """Turn the driver's failures into errors that a caller can act on."""
-    try:
-        yield
-    except (exc.DBAPIError, exc.TimeoutError) as error:
-        cause = getattr(error, "orig", None)
-        state = getattr(cause, "sqlite_errorname", None) or getattr(cause, "sqlstate", None)
-        if state in _DISK_FULL:
-            raise StorageFullError("The database's disk is full: free some space, then retry.") from error
-        if state == _READ_ONLY:
-            engine.dispose()  # After a failover, only a new connection reaches the new primary.
-            raise UnavailableError("The database takes no writes just now: retry shortly.") from error
-        if state == _NO_TABLE:
-            raise UnavailableError(
-                "The database has lost its tables: restore a backup, or restart the server to begin anew."
-            ) from error
-        if isinstance(error, exc.OperationalError | exc.InterfaceError | exc.TimeoutError):
-            raise UnavailableError("The database is not answering: retry shortly.") from error
-        raise

@@ -9,7 +9,7 @@ from alembic.script import ScriptDirectory
 from sqlalchemy import Connection, func, select, text
 
 from burstgate.errors import IncompatibleDataError
-from burstgate.store import dump
+from burstgate.store import dump, waits
 from burstgate.store.database import Database
 
 _ADVISORY_LOCK = 0x6275727374
@@ -17,15 +17,19 @@ _ADVISORY_LOCK = 0x6275727374
 
 def migrate(database: Database) -> None:
     """Run the missing migrations in one transaction. Of servers that start together, one does the work."""
-    with database.telling_why(), database.write() as connection:
-        upgrade(connection)
+    with database.telling_why():
+        with database.read() as connection:
+            if _is_current(connection):
+                return
+        with waits.unhurried(), database.write() as connection:
+            upgrade(connection)
 
 
 def upgrade(connection: Connection) -> None:
     """The same inside a writing transaction, which shuts out other migrations until it ends."""
     if connection.dialect.name == "postgresql":
         connection.execute(select(func.pg_advisory_xact_lock(_ADVISORY_LOCK)))
-    if revision_of(connection) != _scripts(connection).get_current_head():
+    if not _is_current(connection):
         command.upgrade(alembic_config(connection), "head")
 
 
@@ -60,6 +64,10 @@ def alembic_config(connection: Connection) -> Config:
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(_folder()).replace("%", "%%"))
     return config
+
+
+def _is_current(connection: Connection) -> bool:
+    return revision_of(connection) == _scripts(connection).get_current_head()
 
 
 def _scripts(connection: Connection) -> ScriptDirectory:

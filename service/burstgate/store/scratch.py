@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from burstgate.store.files import needing_room
-from burstgate.store.locks import Turnstile
+from burstgate.store.locks import Turnstile, hold
 
 
 class Scratch:
@@ -38,10 +38,4 @@ class Scratch:
 
 
 def _hold(folder: Path) -> int:
-    descriptor = os.open(folder, os.O_RDONLY)
-    try:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        os.close(descriptor)
-        raise
-    return descriptor
+    return hold(folder, os.O_RDONLY, fcntl.LOCK_NB)

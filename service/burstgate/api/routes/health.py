@@ -6,11 +6,17 @@ from fastapi import APIRouter
 from sqlalchemy import select
 
 from burstgate import __version__
+from burstgate.api.admitting import run
 from burstgate.api.dependencies import DatabaseDep
 from burstgate.schemas.base import Reply
+from burstgate.store import waits
+from burstgate.store.database import Database
 from burstgate.store.tables.models import models
 
 router = APIRouter(tags=["health"])
+
+_PROBE_SHARE = 0.5
+"""A probe has this share of the deadline, so that a load balancer learns of trouble before callers do."""
 
 
 class Health(Reply):
@@ -29,8 +35,14 @@ async def check_alive() -> Health:
 
 @router.head("/readyz", include_in_schema=False)
 @router.get("/readyz")
-def check_ready(database: DatabaseDep) -> Health:
-    """Answers 503 while the database does not answer."""
+async def check_ready(database: DatabaseDep) -> Health:
+    """Answers 503 while no flow could be admitted: the database does not answer, or takes no writes."""
+    with waits.serving(waits.Call(waits.call().deadline_seconds * _PROBE_SHARE)):
+        await run(_probe, database)
+    return Health()
+
+
+def _probe(database: Database) -> None:
     with database.read() as connection:
         connection.execute(select(models.c.name).limit(1))
-    return Health()
+    database.check_writable()
