@@ -1,4 +1,4 @@
-"""P(Q > buffer) on a link: at one point, term by term, and as whole curves."""
+"""P(Q > buffer), or the loss, on a link: at one point, term by term, and as whole curves."""
 
 import math
 from dataclasses import dataclass
@@ -13,6 +13,7 @@ from burstgate.queueing.marginals import LEAST_PROBABILITY
 from burstgate.queueing.warnings import OVERLOAD, about_answer, about_buffer, about_capacity
 from burstgate.schemas.answers import Term
 from burstgate.schemas.vocabulary import Method
+from burstgate.units import Measure
 from burstgate.warnings import BurstgateWarning
 
 _BLOCK_TERMS = 2**15
@@ -21,7 +22,7 @@ _LEAST_LOG = -700.0
 
 @dataclass(frozen=True, slots=True)
 class Tail:
-    """P(Q > buffer) at one capacity and buffer."""
+    """The answer at one capacity and buffer: ``probability`` is P(Q > buffer), or the share of bytes lost."""
 
     probability: float
     log10_probability: float
@@ -43,15 +44,21 @@ class Curve:
     warnings: tuple[BurstgateWarning, ...]
 
 
-def tail(load: Load, capacity_bps: float, buffer_bytes: float, method: Method = "msq") -> Tail:
-    """The probability that more than ``buffer_bytes`` wait in the queue of a link.
+def tail(
+    load: Load,
+    capacity_bps: float,
+    buffer_bytes: float,
+    method: Method = "msq",
+    measure: Measure = "overflow",
+) -> Tail:
+    """The probability that more than ``buffer_bytes`` wait in the queue of a link, or its loss.
 
     >>> from burstgate import models
     >>> load = models.build("wig", 1, {"mean": 7, "std": 7, "hurst": 0.6, "scales": 15}).load
     >>> f"{tail(load, capacity_bps=80, buffer_bytes=100).probability:.4e}"
     '6.4284e-04'
     """
-    prepared, capacity = formula(load, method), _per_bin(load, capacity_bps)
+    prepared, capacity = formula(load, method, measure), _per_bin(load, capacity_bps)
     utilization = load.mean_bps / capacity_bps
     if not _is_stable(load, capacity):
         return Tail(1.0, 0.0, False, utilization, None, (OVERLOAD,))
@@ -64,9 +71,15 @@ def tail(load: Load, capacity_bps: float, buffer_bytes: float, method: Method = 
     return Tail(probability, math.log10(probability), True, utilization, scale * load.bin_seconds, warnings)
 
 
-def terms(load: Load, capacity_bps: float, buffer_bytes: float, method: Method = "msq") -> list[Term]:
+def terms(
+    load: Load,
+    capacity_bps: float,
+    buffer_bytes: float,
+    method: Method = "msq",
+    measure: Measure = "overflow",
+) -> list[Term]:
     """The term of each time scale, finest first; none under overload."""
-    prepared, capacity = formula(load, method), _per_bin(load, capacity_bps)
+    prepared, capacity = formula(load, method, measure), _per_bin(load, capacity_bps)
     if not _is_stable(load, capacity):
         return []
     seconds = prepared.term_scales(capacity, buffer_bytes) * load.bin_seconds
@@ -74,9 +87,15 @@ def terms(load: Load, capacity_bps: float, buffer_bytes: float, method: Method =
     return [Term(*term) for term in zip(seconds.tolist(), probabilities.tolist(), strict=True)]
 
 
-def curve(load: Load, capacities_bps: ArrayLike, buffers_bytes: ArrayLike, method: Method = "msq") -> Curve:
+def curve(
+    load: Load,
+    capacities_bps: ArrayLike,
+    buffers_bytes: ArrayLike,
+    method: Method = "msq",
+    measure: Measure = "overflow",
+) -> Curve:
     """``tail`` for capacities and buffers that broadcast against each other."""
-    prepared = formula(load, method)
+    prepared = formula(load, method, measure)
     capacities, buffers = np.broadcast_arrays(
         np.asarray(capacities_bps, float) * load.bin_seconds / 8, np.asarray(buffers_bytes, float)
     )

@@ -6,51 +6,88 @@ number of flows. The product is inverted at the one level that is asked for: wit
     E⌈(S − x) / W⌉ = 1/2 + (E S − x) / W + Σ_k Im(φ(ω_k)·exp(−i·ω_k·x)) / (π·k),   ω_k = 2π·k / W.
 
 The left side is P(S > x) + P(S > x + W) + …, when S never falls W below x: what the period
-cuts off is counted too often, never lost.
+cuts off is counted too often, never lost. The integral of the series over x gives E[(S − x)⁺].
 """
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from burstgate.numeric.arrays import Floats
+from burstgate.queueing.load import FlowLoad, View
 from burstgate.queueing.marginals import Marginals
-from burstgate.queueing.spectrum import HARMONICS, Summand, log_spectrum
+from burstgate.queueing.spectrum import HARMONICS, Summand
 
 RESOLUTION = 4e-15
 """Round-off hides a lower probability at one scale, so this much is reported."""
 
 _NEGLIGIBLE_LOG = 37.0
 _BLUR_ALLOWANCE = 0.006
-"""The blur of ``_inverted`` would hide half of a point mass just above the level. Reading the sum lower
+"""The blur of ``_Series`` would hide half of a point mass just above the level. Reading the sum lower
 by this share of its span keeps four fifths of that mass, and ``safe`` raises each term by the rest."""
 
-_BANDS = len(HARMONICS)
-_EDGE = slice(-_BANDS // 8, None)
-_PHASES = 2 * np.pi * HARMONICS
-_WEIGHTS = 1 / (np.pi * HARMONICS)
+_EDGE = len(HARMONICS) * 7 // 8
+
+
+class FlowSet:
+    """Some flows, whatever their counts, as matrices with a row for each. Scales are in ``bin_seconds``.
+
+    The newest of the flows keeps the matrices, so those with a short-lived flow in them go when it does.
+    """
+
+    def __init__(self, flows: Sequence[FlowLoad], bin_seconds: float, view: View) -> None:
+        self._flows, self._bin_seconds, self.view = flows, bin_seconds, view
+        serials = [flow.serial for flow in flows]
+        self._key = np.array(serials).tobytes(), view
+        self._kept = flows[serials.index(max(serials))].derived
+
+    def extents(self, scales: Floats) -> Floats:
+        """The variances, the dips and the peaks: each has a column for each scale."""
+
+        def gather() -> Floats:
+            parts = [[self._summand(flow, scale) for scale in scales.tolist()] for flow in self._flows]
+            rows = [[(part.variance, part.dip, part.peak) for part in flow] for flow in parts]
+            return np.moveaxis(np.array(rows), -1, 0).copy()
+
+        found: Floats = self._kept.get((self._key, scales.tobytes()), gather)
+        return found
+
+    def spectra(self, scale: float, period: float) -> Floats:
+        """``Summand.log_spectrum`` of each flow, up to the harmonic by which their sum has died out."""
+        stack: Floats | None = self._kept.peek((self._key, scale, period))
+        if stack is None:
+            stack = np.stack([self._spectrum(flow, scale, period) for flow in self._flows], axis=1)
+            stack = stack[..., : _alive(stack[0].sum(axis=0))].copy()
+            self._kept.put((self._key, scale, period), stack)
+        return stack
+
+    def _summand(self, flow: FlowLoad, scale: float) -> Summand:
+        own = scale * (self._bin_seconds / flow.bin_seconds)
+        part: Summand = flow.derived.get((self.view, own), partial(Summand, flow, self.view, own))
+        return part
+
+    def _spectrum(self, flow: FlowLoad, scale: float, period: float) -> Floats:
+        key = self.view, scale * (self._bin_seconds / flow.bin_seconds), period
+        logs: Floats = flow.derived.get(key, lambda: self._summand(flow, scale).log_spectrum(period))
+        return logs
 
 
 class SumMarginals(Marginals):
-    """At each scale, the distribution of ``counts[i]`` copies of each ``parts[i]`` about the given means.
+    """At each scale, the distribution of ``counts[i]`` copies of each flow, about the given means.
 
-    Where the arithmetic has to approximate, a ``cautious`` sum errs towards overflow.
+    Where the arithmetic has to approximate, a sum in the cautious view errs towards overflow.
     """
 
-    def __init__(
-        self, means: Floats, parts: Sequence[Sequence[Summand]], counts: Sequence[int], cautious: bool
-    ) -> None:
-        self._cautious = cautious
-        self._means, self._parts, self._counts = means, parts, np.array(counts, dtype=np.float64)
-        variances, self._dips, peaks = np.moveaxis(
-            np.array([[(part.variance, part.dip, part.peak) for part in flow] for flow in parts]), -1, 0
-        )
-        self._variances: Floats = self._counts @ variances
-        self._largest_peak, self._all_peaks = peaks.max(axis=0), self._counts @ peaks
-        self._fall = np.minimum(self._counts @ self._dips, self._bernstein(self._dips.max(axis=0)))
+    def __init__(self, flows: FlowSet, counts: Floats, scales: Floats, means: Floats) -> None:
+        self._flows, self._counts, self._scales, self._means = flows, counts, scales, means
+        extents = flows.extents(scales)
+        self._dips, self._peaks = extents[1], extents[2]
+        self._variances, self._all_dips, self._all_peaks = counts @ extents
 
     def variances(self) -> Floats:
-        return self._variances
+        variances: Floats = self._variances
+        return variances
 
     def dips(self) -> Floats:
         """Independent flows do not all pause at once: their dips add as squares."""
@@ -58,44 +95,82 @@ class SumMarginals(Marginals):
         return dips
 
     def log_survival(self, levels: Floats) -> Floats:
-        excesses = (levels - self._means).reshape(-1, len(self._means))
-        return np.log([self._survival(excess) for excess in excesses]).reshape(levels.shape)
+        return self._logs(levels, excess=False)
+
+    def log_excess(self, levels: Floats) -> Floats:
+        return self._logs(levels, excess=True)
+
+    def _logs(self, levels: Floats, excess: bool) -> Floats:
+        fall = np.minimum(self._all_dips, self._bernstein(self._dips.max(axis=0)))
+        rise = np.minimum(self._all_peaks, self._bernstein(self._peaks.max(axis=0)))
+        rows = (levels - self._means).reshape(-1, len(self._means))
+        return np.log([self._read(row, fall, rise, excess) for row in rows]).reshape(levels.shape)
 
     def _bernstein(self, reach: Floats) -> Floats:
         """A deviation that the sum all but never makes, when no flow deviates by more than ``reach``."""
         third = _NEGLIGIBLE_LOG * reach / 3
-        return third + np.sqrt(third**2 + 2 * _NEGLIGIBLE_LOG * self._variances)
+        deviation: Floats = third + np.sqrt(third**2 + 2 * _NEGLIGIBLE_LOG * self._variances)
+        return deviation
 
-    def _survival(self, excess: Floats) -> Floats:
-        highest = np.minimum(self._all_peaks, self._bernstein(self._largest_peak))
-        survival = np.where(excess < highest, 1.0, RESOLUTION)
-        scales = np.flatnonzero((excess > -self._fall) & (excess < highest)).tolist()
-        if self._cautious:
-            excess = excess - _BLUR_ALLOWANCE * (excess + self._fall)
-        if scales:
+    def _read(self, above: Floats, fall: Floats, rise: Floats, excess: bool) -> Floats:
+        """The survival or the mean excess, at levels so far ``above`` the means."""
+        found = np.maximum(-above, RESOLUTION * self._means) if excess else (above < rise) * 1.0
+        inside = np.flatnonzero((above > -fall) & (above < rise))
+        if self._flows.view == "cautious" and not excess:
+            above = above - _BLUR_ALLOWANCE * (above + fall)
+        if len(inside):
             # Periods are powers of two times a length of the first flow's, so spectra are used again.
-            unit = np.array([self._parts[0][scale].dip or self._means[scale] for scale in scales])
-            needed = 1.25 * (np.maximum(excess, np.sqrt(self._variances)) + self._fall)[scales]
+            unit = np.where(self._dips[0] > 0, self._dips[0], self._means)[inside]
+            needed = 1.25 * (np.maximum(above, np.sqrt(self._variances)) + fall)[inside]
             periods = unit * 2.0 ** np.ceil(np.log2(needed / unit))
-            wanted = list(zip(scales, periods.tolist(), strict=True))
-            logs = sum(
-                count
-                * np.array([log_spectrum(flow[scale], period, self._cautious) for scale, period in wanted])
-                for flow, count in zip(self._parts, self._counts, strict=True)
-            )
-            survival[scales] = _inverted(np.asarray(logs), excess[scales] / periods)
-        return np.clip(survival, RESOLUTION, 1)
+            wanted = zip(self._scales[inside].tolist(), periods.tolist(), strict=True)
+            series = _Series([self._counts @ self._flows.spectra(*each) for each in wanted])
+            levels = above[inside] / periods
+            found[inside] = series.excess(levels) * periods if excess else series.survival(levels)
+        return found if excess else np.clip(found, RESOLUTION, 1)
 
 
-def _inverted(logs: Floats, levels: Floats) -> Floats:
-    """P(S > level) from log spectra, a row each; levels are in periods."""
-    log_moduli, phases, means = logs[:, :_BANDS], logs[:, _BANDS:-1], logs[:, -1]
-    # A spectrum that has not died out by the last harmonic would ring. The least Gaussian blur
-    # that makes it do so is added to the sum as a whole.
-    blur = np.maximum(((log_moduli[:, _EDGE] + _NEGLIGIBLE_LOG) / HARMONICS[_EDGE] ** 2).max(axis=1), 0)
-    log_moduli = log_moduli - np.outer(blur, HARMONICS**2)
-    bands = _BANDS - int(np.argmax((log_moduli > -_NEGLIGIBLE_LOG).any(axis=0)[::-1]))
-    waves = np.sin(phases[:, :bands] - np.outer(levels, _PHASES[:bands]))
-    waves *= np.exp(np.maximum(log_moduli[:, :bands], -2 * _NEGLIGIBLE_LOG))
-    survival: Floats = 0.5 + means - levels + (waves * _WEIGHTS[:bands]).sum(axis=1)
-    return survival
+def _alive(log_moduli: Floats) -> int:
+    """How many columns to keep: the first, and those up to the last that is not negligible."""
+    return len(log_moduli) - int(np.argmax(log_moduli[::-1] > -_NEGLIGIBLE_LOG))
+
+
+class _Series:
+    """The Fourier series of some sums, from their log spectra. Amounts are in periods."""
+
+    def __init__(self, spectra: list[Floats]) -> None:
+        logs = np.zeros((2, len(spectra), max(each.shape[1] for each in spectra)))
+        logs[0] = -2 * _NEGLIGIBLE_LOG
+        for row, each in enumerate(spectra):
+            logs[:, row, : each.shape[1]] = each
+        self._variances, self._means = logs[:, :, 0]
+        log_moduli, phases = logs[:, :, 1:]
+        squares = HARMONICS[: phases.shape[1]] ** 2
+        # A spectrum that has not died out by the last harmonic would ring. The least Gaussian blur
+        # that makes it do so is added to the sum as a whole.
+        self._blur = ((log_moduli[:, _EDGE:] + _NEGLIGIBLE_LOG) / squares[_EDGE:]).max(axis=1, initial=0)
+        log_moduli = log_moduli - np.outer(self._blur, squares)
+        alive = log_moduli > -_NEGLIGIBLE_LOG
+        self._rows, columns = np.nonzero(alive)
+        self._harmonics, self._moduli, self._phases = columns + 1.0, np.exp(log_moduli[alive]), phases[alive]
+
+    def survival(self, levels: Floats) -> Floats:
+        """P(S > level)."""
+        survival: Floats = 0.5 + self._means - levels + self._sum(np.sin(self._angles(levels)), 1)
+        return survival
+
+    def excess(self, levels: Floats) -> Floats:
+        """E[(S − level)⁺], with what the caps took from the summands put back."""
+        gaps = self._means - levels
+        squares = gaps**2 + self._variances + self._blur / (2 * np.pi**2)
+        capped = (gaps + squares + 1 / 6 - self._sum(np.cos(self._angles(levels)), 2)) / 2
+        excess: Floats = np.maximum(capped - self._means, RESOLUTION)
+        return excess
+
+    def _angles(self, levels: Floats) -> Floats:
+        angles: Floats = self._phases - levels[self._rows] * (2 * np.pi * self._harmonics)
+        return angles
+
+    def _sum(self, waves: Floats, power: int) -> Floats:
+        terms = waves * self._moduli / (np.pi * self._harmonics) ** power
+        return np.asarray(np.bincount(self._rows, terms, len(self._means)), dtype=np.float64)

@@ -1,25 +1,28 @@
-"""The queue formulas. Each gives P(Q > b) for a capacity in bytes per bin that exceeds the mean.
+"""The queue formulas. Each gives P(Q > b), or the loss, for a capacity in bytes per bin above the mean.
 
 MSQ, CDTSQ and CTSQ are from Ribeiro, Riedi, Crouse and Baraniuk, *Multiscale Queuing Analysis of
 Long-Range-Dependent Network Traffic*.
 """
 
 from abc import ABC, abstractmethod
-from functools import lru_cache
 
 import numpy as np
+from scipy.special import erfcx
 
 from burstgate.errors import InvalidRequestError
 from burstgate.numeric.arrays import Floats
+from burstgate.queueing.bursts import Bursts
 from burstgate.queueing.load import Load, View
 from burstgate.queueing.marginals import TABLE_STEP, dyadic_scales, whole_scales
 from burstgate.schemas.vocabulary import METHODS, Method
+from burstgate.units import Measure
 
 Amount = float | Floats
 """One value, or a column of them."""
 
 SAFE_SCALES_PER_OCTAVE = 4
 _CTSQ_SCALES_PER_OCTAVE = 32
+_OCTAVES_WITHIN_PERIOD = 12
 _NEARLY_CERTAIN = 1 - 1e-16
 
 
@@ -30,10 +33,15 @@ class Formula(ABC):
 
     @abstractmethod
     def log_terms(self, capacity: Amount, buffer: Amount) -> Floats:
-        """The log probability of overflow at each scale, along the last axis."""
+        """The log of the overflow, or of the loss, at each scale, along the last axis."""
+
+    @property
+    def nbytes(self) -> int:
+        """About how much memory its tables take."""
+        return 12_000 * len(self.scales)
 
     def join(self, terms: Floats) -> Floats:
-        """P(Q > b) from the terms' probabilities; unless overridden, the largest of them."""
+        """The answer from its terms; unless overridden, the largest of them."""
         largest: Floats = terms.max(axis=-1)
         return largest
 
@@ -42,15 +50,28 @@ class Formula(ABC):
         return self.scales
 
 
+class _Terms:
+    """At each scale r: P(K_r > level), or for loss the share of K_r above it, E[(K_r − level)⁺] / E[K_r]."""
+
+    def __init__(self, load: Load, scales: Floats, view: View, measure: Measure) -> None:
+        self._marginals = load.marginals(scales, view)
+        self._log_means = np.log((load.mean or 1.0) * scales) if measure == "loss" else None
+
+    def logs(self, levels: Floats) -> Floats:
+        if self._log_means is None:
+            return self._marginals.log_survival(levels)
+        return np.minimum(self._marginals.log_excess(levels) - self._log_means, 0)
+
+
 class LargestTerm(Formula):
     """CDTSQ and CTSQ: the largest P(K_r > b + c·r) over the given scales r."""
 
-    def __init__(self, load: Load, scales: Floats, view: View = "true") -> None:
+    def __init__(self, load: Load, scales: Floats, measure: Measure, view: View = "true") -> None:
         self.scales = scales
-        self._marginals = load.marginals(scales, view)
+        self._terms = _Terms(load, scales, view, measure)
 
     def log_terms(self, capacity: Amount, buffer: Amount) -> Floats:
-        return self._marginals.log_survival(buffer + capacity * self.scales)
+        return self._terms.logs(buffer + capacity * self.scales)
 
 
 class MultiscaleQueue(LargestTerm):
@@ -72,15 +93,15 @@ class UnionBound(Formula):
     Each term is raised by the most that interpolating in a table of quantiles can understate it.
     """
 
-    def __init__(self, load: Load) -> None:
+    def __init__(self, load: Load, measure: Measure) -> None:
         self.scales = whole_scales(load.horizon, SAFE_SCALES_PER_OCTAVE)
         self._served = np.append(0, self.scales[:-1]) + 1
         rest = self.scales - self._served
         self._least = np.maximum(load.mean * rest - load.marginals(np.maximum(rest, 1)).dips(), 0)
-        self._marginals = load.marginals(self.scales, "cautious")
+        self._terms = _Terms(load, self.scales, "cautious", measure)
 
     def log_terms(self, capacity: Amount, buffer: Amount) -> Floats:
-        return self._marginals.log_survival(buffer + capacity * self._served + self._least) + TABLE_STEP
+        return self._terms.logs(buffer + capacity * self._served + self._least) + TABLE_STEP
 
     def join(self, terms: Floats) -> Floats:
         total: Floats = terms.sum(axis=-1)
@@ -91,10 +112,11 @@ class Norros(Formula):
     """The Weibull tail exp(−(c − m)^2H · b^(2−2H) / (2·σ²·κ²)), with κ = H^H · (1 − H)^(1−H).
 
     From Norros, as given by Dobrescu and Ionescu, *Large Scale Networks*, chapter 3. σ² and H are
-    those of the straight line through the load's variance-time plot.
+    those of the straight line through the load's variance-time plot. For loss the tail is multiplied
+    by the share that a link without a buffer loses of Gaussian bins, over its own exponential factor.
     """
 
-    def __init__(self, load: Load) -> None:
+    def __init__(self, load: Load, measure: Measure) -> None:
         self.scales = dyadic_scales(load.depth)
         self._mean = load.mean
         variances = load.marginals(self.scales).variances()
@@ -105,10 +127,15 @@ class Norros(Formula):
         variance = np.exp(np.mean(log_variances - 2 * hurst * log_scales)) if varying.any() else 1e-150
         self._divisor = 2 * variance * (hurst**hurst * (1 - hurst) ** (1 - hurst)) ** 2
         self._least_buffer = 0.0 if varying.any() else 1.0
+        self._std = float(np.sqrt(variance)) if measure == "loss" else None
 
     def log_terms(self, capacity: Amount, buffer: Amount) -> Floats:
         spare, room = np.atleast_1d(capacity - self._mean), np.maximum(buffer, self._least_buffer)
         logs: Floats = -(spare ** (2 * self._hurst)) * room ** (2 - 2 * self._hurst) / self._divisor
+        if self._std:
+            score = np.minimum(spare / self._std, 1e4) / np.sqrt(2)
+            excess = self._std * (1 / np.sqrt(np.pi) - score * erfcx(score)) / np.sqrt(2)
+            logs = logs + np.log(np.minimum(excess / (self._mean or 1.0), 1))
         return logs
 
     def term_scales(self, capacity: Amount, buffer: Amount) -> Floats:
@@ -116,20 +143,78 @@ class Norros(Formula):
         return np.atleast_1d(np.maximum(likeliest, 1))
 
 
-@lru_cache(maxsize=512)
-def formula(load: Load, method: Method) -> Formula:
+class WithBursts(Formula):
+    """Another formula, and the queue that builds up within a period because flows send in bursts.
+
+    By Beneš, P(Q > b) = ∫ d(r) · p_r(b + c·r) dr, where p_r is the density of K_r, and d(r) the rate at
+    which the queue drains. For periodic packets d = min(c, (c − m + b / T) / (1 − r / T)) is exact.
+    What rises above b also drains at that rate, so the loss has one more factor d / m.
+
+    Where the tail is exponential, p(x) ≤ P(K > x − s) / (e·s) for any s. The smaller of two such bounds
+    stands in for the density: one suits a few large bursts, and one many small ones.
+    """
+
+    def __init__(self, even: Formula, load: Load, bursts: Bursts, measure: Measure, view: View) -> None:
+        steps = np.ceil(
+            2 * (_OCTAVES_WITHIN_PERIOD + np.log2(bursts.longest_period / bursts.shortest_period))
+        )
+        self._within = bursts.longest_period * 2.0 ** ((np.arange(-steps, 0) + 0.5) / 2)
+        self.scales = np.append(self._within, even.scales)
+        self._even, self._bursts, self._mean, self._loss = even, bursts, load.mean, measure == "loss"
+        self._marginals = load.marginals(self._within, view)
+
+    def log_terms(self, capacity: Amount, buffer: Amount) -> Floats:
+        period, scales = self._bursts.longest_period, self._within
+        drain = np.minimum((capacity - self._mean + buffer / period) / (1 - scales / period), capacity)
+        levels, reach = buffer + capacity * scales, drain * scales / np.e
+        few, many = (
+            self._marginals.log_survival(levels - reach / n) + np.log(n * np.log(2) / 2) for n in (1, 5)
+        )
+        within = np.minimum(few, many) + (np.log(drain / self._mean) if self._loss else 0)
+        return _side_by_side(within, self._even.log_terms(capacity, self._left(capacity, buffer)))
+
+    def join(self, terms: Floats) -> Floats:
+        count = len(self._within)
+        total: Floats = terms[..., :count].sum(axis=-1) + self._even.join(terms[..., count:])
+        return total
+
+    def term_scales(self, capacity: Amount, buffer: Amount) -> Floats:
+        return _side_by_side(self._within, self._even.term_scales(capacity, self._left(capacity, buffer)))
+
+    def _left(self, capacity: Amount, buffer: Amount) -> Amount:
+        return buffer - np.minimum(self._bursts.ripple, capacity * self._bursts.shortest_period)
+
+
+def _side_by_side(first: Floats, second: Floats) -> Floats:
+    return np.concatenate([np.broadcast_to(first, (*second.shape[:-1], first.shape[-1])), second], axis=-1)
+
+
+def formula(load: Load, method: Method, measure: Measure = "overflow") -> Formula:
     """A method, prepared for a load."""
+    prepared: Formula | None = load.derived.peek((method, measure))
+    if prepared is None:
+        if measure not in ("overflow", "loss"):
+            raise InvalidRequestError(f"There is no measure {measure!r:.60}: choose overflow or loss.")
+        prepared = _for_even_bins(load, method, measure)
+        if load.bursts:
+            view: View = "cautious" if method == "safe" else "true"
+            prepared = WithBursts(prepared, load, load.bursts, measure, view)
+        load.derived.put((method, measure), prepared)
+    return prepared
+
+
+def _for_even_bins(load: Load, method: Method, measure: Measure) -> Formula:
     match method:
         case "msq":
-            return MultiscaleQueue(load, dyadic_scales(load.depth))
+            return MultiscaleQueue(load, dyadic_scales(load.depth), measure)
         case "msq-fan":
-            return MultiscaleQueue(load, dyadic_scales(load.depth), "fan")
+            return MultiscaleQueue(load, dyadic_scales(load.depth), measure, "fan")
         case "cdtsq":
-            return LargestTerm(load, dyadic_scales(load.depth))
+            return LargestTerm(load, dyadic_scales(load.depth), measure)
         case "ctsq":
-            return LargestTerm(load, whole_scales(2.0**load.depth, _CTSQ_SCALES_PER_OCTAVE))
+            return LargestTerm(load, whole_scales(2.0**load.depth, _CTSQ_SCALES_PER_OCTAVE), measure)
         case "norros":
-            return Norros(load)
+            return Norros(load, measure)
         case "safe":
-            return UnionBound(load)
+            return UnionBound(load, measure)
     raise InvalidRequestError(f"There is no method {method!r:.60}: choose one of {', '.join(METHODS)}.")

@@ -1,20 +1,32 @@
 """A load: all that the queue formulas know of a flow, or of a mix of flows."""
 
+import itertools
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from burstgate.numeric.arrays import Floats
-from burstgate.queueing.marginals import LEAST_PROBABILITY, Law, Marginals
+from burstgate.numeric.cache import Cache
+from burstgate.queueing.bursts import BurstMarginals, Bursts
+from burstgate.queueing.marginals import LEAST_PROBABILITY, Law, Marginals, Rescaled
 
 View = Literal["true", "fan", "cautious"]
 """Which marginals a method reads: the model's own, Fan's approximation, or those widened for drift."""
 
+ASSUMED_PACKET_BYTES = 64
+"""Where a link adds overhead, packets of unknown size are taken to be the smallest that Ethernet carries."""
+
 _OCTAVES_BEYOND_DEPTH = 6
+_SERIALS = itertools.count()
+
+
+def _size(derived: object) -> int:
+    return getattr(derived, "nbytes", 1000)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -27,6 +39,12 @@ class Load(ABC):
     depth: int
     """The published formulas span 2^0 to 2^depth bins."""
     constant: bool = False
+    packet_bytes: float | None = None
+    """The mean size of a packet on the wire; None for a fluid. A mix has the largest of its flows'."""
+    packets_assumed: bool = False
+    """Whether overhead was added to packets of unknown size."""
+    derived: Cache[Hashable, Any] = field(init=False, repr=False, default_factory=lambda: Cache(_size))
+    """What was worked out from this load. It goes when the load does."""
 
     @property
     def mean_bps(self) -> float:
@@ -63,6 +81,11 @@ class Load(ABC):
     def parametric(self) -> bool:
         """Whether a parametric law stands in for a trace, which ``safe`` then cannot vouch for."""
 
+    @property
+    @abstractmethod
+    def bursts(self) -> Bursts | None:
+        """The bursts of the flows that send each bin's amount at once, if there are any."""
+
     @abstractmethod
     def marginals(self, scales: Floats, view: View = "true") -> Marginals:
         """The marginals at scales given in bins."""
@@ -79,6 +102,10 @@ class FlowLoad(Load):
     """The length of the trace behind the model, if there was one."""
     sampled_bins: int | None = None
     """The length of the sample that the marginals were counted in, if they were."""
+    at_once: bool = False
+    """Whether each bin's amount leaves in one burst, at a random phase. The laws describe whole bins."""
+    serial: int = field(init=False, repr=False, default_factory=_SERIALS.__next__)
+    """Names the load in a cache's key, without keeping it alive."""
 
     @property
     def horizon(self) -> float:
@@ -104,9 +131,45 @@ class FlowLoad(Load):
     def parametric(self) -> bool:
         return self.fitted_bins is not None and self.cautious_law is None
 
+    @cached_property
+    def bursts(self) -> Bursts | None:
+        """A burst's size is that of the one in which the average byte travels."""
+        return Bursts(1.0, 1.0, self.mean + self._bin_variance / self.mean) if self.at_once else None
+
+    @cached_property
+    def rank(self) -> tuple[float, float, int, float, bool]:
+        """Its place in a mix, which is the same in every process."""
+        return -self.mean_bps, self.bin_seconds, self.depth, self._bin_variance, self.at_once
+
+    @cached_property
+    def _bin_variance(self) -> float:
+        return float(self.law(np.ones(1)).variances()[0])
+
+    def with_overhead(self, overhead: float) -> "FlowLoad":
+        """The flow on a link that adds so many bytes to each packet."""
+
+        def enlarged() -> FlowLoad:
+            factor = 1 + overhead / (self.packet_bytes or ASSUMED_PACKET_BYTES)
+            return replace(
+                self,
+                mean=self.mean * factor,
+                law=_rescaled(self.law, factor),
+                fan_law=self.fan_law and _rescaled(self.fan_law, factor),
+                cautious_law=self.cautious_law and _rescaled(self.cautious_law, factor),
+                packet_bytes=self.packet_bytes and self.packet_bytes + overhead,
+                packets_assumed=not self.packet_bytes,
+            )
+
+        return self.derived.get(("overhead", overhead), enlarged) if overhead else self
+
     def law_for(self, view: View) -> Law:
         """The law behind a view; a view that the model does not have is its own marginals."""
         return {"fan": self.fan_law, "cautious": self.cautious_law}.get(view) or self.law
 
     def marginals(self, scales: Floats, view: View = "true") -> Marginals:
-        return self.law_for(view)(scales)
+        law = self.law_for(view)
+        return BurstMarginals(law, scales) if self.at_once else law(scales)
+
+
+def _rescaled(law: Law, factor: float) -> Law:
+    return lambda scales: Rescaled(law(scales), factor)

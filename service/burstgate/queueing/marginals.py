@@ -2,10 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
 from burstgate.numeric.arrays import Floats
+from burstgate.queueing.excess import ExcessTable
 
 LEAST_PROBABILITY = 1e-300
 """No answer is lower: no model can promise that overflow never happens."""
@@ -32,6 +34,10 @@ class Marginals(ABC):
         """log P(K > level); the last axis of ``levels`` runs over the scales."""
 
     @abstractmethod
+    def log_excess(self, levels: Floats) -> Floats:
+        """log E[(K − level)⁺], likewise."""
+
+    @abstractmethod
     def variances(self) -> Floats:
         """The variance at each scale."""
 
@@ -50,6 +56,13 @@ class FlowMarginals(Marginals):
     def quantiles(self) -> Floats:
         """A row per scale, holding the amounts at ``LOG_ODDS``."""
 
+    def log_excess(self, levels: Floats) -> Floats:
+        return self._excess.log_excess(levels)
+
+    @cached_property
+    def _excess(self) -> ExcessTable:
+        return ExcessTable(self.quantiles(), LOG_SURVIVAL)
+
     def variances(self) -> Floats:
         masses, amounts = point_masses(SURVIVAL, self.quantiles() - self.means[:, None])
         return np.maximum(amounts**2 @ masses - (amounts @ masses) ** 2, 0)
@@ -60,6 +73,23 @@ class FlowMarginals(Marginals):
 
 Law = Callable[[Floats], FlowMarginals]
 """A flow's marginals at any scales, given in bins. Within a bin, traffic is taken to flow evenly."""
+
+
+class Rescaled(FlowMarginals):
+    """A flow's marginals, with every amount multiplied by ``factor``."""
+
+    def __init__(self, marginals: FlowMarginals, factor: float) -> None:
+        super().__init__(marginals.means * factor)
+        self._marginals, self._factor = marginals, factor
+
+    def log_survival(self, levels: Floats) -> Floats:
+        return self._marginals.log_survival(levels / self._factor)
+
+    def quantiles(self) -> Floats:
+        return self._marginals.quantiles() * self._factor
+
+    def variances(self) -> Floats:
+        return self._marginals.variances() * self._factor**2
 
 
 def point_masses(survival: Floats, quantiles: Floats) -> tuple[Floats, Floats]:

@@ -4,17 +4,17 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property
 
 import numpy as np
 
 from burstgate.errors import InvalidRequestError
 from burstgate.numeric.arrays import Floats
-from burstgate.queueing.convolution import RESOLUTION, SumMarginals
+from burstgate.queueing.bursts import Bursts
+from burstgate.queueing.convolution import RESOLUTION, FlowSet, SumMarginals
 from burstgate.queueing.gaussian import gaussian_load
 from burstgate.queueing.load import FlowLoad, Load, View
 from burstgate.queueing.marginals import LEAST_PROBABILITY, Marginals
-from burstgate.queueing.spectrum import summand
 
 Flows = tuple[tuple[FlowLoad, int], ...]
 
@@ -31,19 +31,19 @@ class Mix(Load):
     def resolution(self) -> float:
         return LEAST_PROBABILITY if self._alone else RESOLUTION
 
-    @property
+    @cached_property
     def horizon(self) -> float:
         return max(flow.horizon * (flow.bin_seconds / self.bin_seconds) for flow, _ in self.varying)
 
-    @property
+    @cached_property
     def evidence_bins(self) -> float:
         return min(flow.evidence_bins * (flow.bin_seconds / self.bin_seconds) for flow, _ in self.flows)
 
-    @property
+    @cached_property
     def blind_seconds(self) -> float:
         return max(flow.blind_seconds for flow, _ in self.flows)
 
-    @property
+    @cached_property
     def mean_error(self) -> float:
         """All flows of a model share its error, so only the errors of different models partly cancel."""
         return math.hypot(
@@ -54,6 +54,18 @@ class Mix(Load):
     def parametric(self) -> bool:
         return any(flow.parametric for flow, _ in self.flows)
 
+    @cached_property
+    def bursts(self) -> Bursts | None:
+        bursty = [
+            (flow.bin_seconds, flow.bursts.ripple, count) for flow, count in self.varying if flow.bursts
+        ]
+        if not bursty:
+            return None
+        periods = [seconds / self.bin_seconds for seconds, _, _ in bursty]
+        return Bursts(
+            min(periods), max(periods), math.sqrt(sum(size**2 * count for _, size, count in bursty))
+        )
+
     @property
     def _alone(self) -> bool:
         """Whether one flow varies, beside constant ones, so that there is nothing to convolve."""
@@ -63,23 +75,24 @@ class Mix(Load):
         if self._alone:
             flow = self.varying[0][0]
             return _Shifted(flow.marginals(scales, view), (self.mean - flow.mean) * scales)
-        parts = []
-        for flow, _ in self.varying:
-            law, own_scales = flow.law_for(view), scales * (self.bin_seconds / flow.bin_seconds)
-            parts.append([summand(law, scale) for scale in own_scales.tolist()])
+        flows, counts = zip(*self.varying, strict=True)
         return SumMarginals(
-            self.mean * scales, parts, [count for _, count in self.varying], view == "cautious"
+            FlowSet(flows, self.bin_seconds, view), np.array(counts, float), scales, self.mean * scales
         )
 
 
-def combine(flows: Iterable[tuple[Load, int]]) -> Load:
+def combine(flows: Iterable[tuple[Load, int]], overhead: float = 0.0) -> Load:
     """The load of so many independent flows of each load. One flow alone is itself.
+
+    The link adds ``overhead`` bytes to each packet. Packets of unknown size count as 64 bytes each.
 
     >>> from burstgate import models
     >>> call = models.build("mwm", 0.02, {"mean": 160, "std": 120, "hurst": 0.7, "scales": 10}).load
     >>> combine([(call, 100)]).mean_bps
     6400000.0
     """
+    if not overhead >= 0:
+        raise InvalidRequestError(f"The overhead of a packet cannot be negative: {overhead}.")
     counts: Counter[FlowLoad] = Counter()
     for load, count in flows:
         if count < 0:
@@ -87,16 +100,17 @@ def combine(flows: Iterable[tuple[Load, int]]) -> Load:
         for flow, each in _flows_of(load):
             counts[flow] += count * each
     # A fixed order makes the answer the same to the last digit, whichever way the flows arrived.
-    return _mix(tuple(sorted((+counts).items(), key=lambda item: (_order(item[0]), item[1]))))
+    ordered = sorted(counts.items(), key=lambda item: (item[0].rank, item[1]))
+    return _mix(tuple((flow.with_overhead(overhead), count) for flow, count in ordered if count))
 
 
-@lru_cache(maxsize=256)
 def _mix(flows: Flows) -> Load:
     if not flows:
         return gaussian_load(1.0, 0.0, np.zeros_like, depth=1)
     if len(flows) == 1 and flows[0][1] == 1:
         return flows[0][0]
-    varying = tuple((flow, count) for flow, count in flows if not flow.constant) or ((flows[0][0], 1),)
+    varying = tuple((flow, count) for flow, count in flows if flow.at_once or not flow.constant)
+    varying = varying or ((flows[0][0], 1),)
     bin_seconds = min(flow.bin_seconds for flow, _ in varying)
     mean = math.fsum(flow.mean * (bin_seconds / flow.bin_seconds) * count for flow, count in flows)
     widths = [(flow, flow.bin_seconds / bin_seconds) for flow, _ in varying]
@@ -105,6 +119,8 @@ def _mix(flows: Flows) -> Load:
         mean=mean,
         depth=max(flow.depth + math.ceil(math.log2(width) - 1e-9) for flow, width in widths),
         constant=all(flow.constant for flow, _ in flows),
+        packet_bytes=max(flow.packet_bytes or 0.0 for flow, _ in flows) or None,
+        packets_assumed=any(flow.packets_assumed for flow, _ in flows),
         flows=flows,
         varying=varying,
     )
@@ -117,10 +133,6 @@ def _flows_of(load: Load) -> Flows:
     return ((load, 1),) if load.mean else ()
 
 
-def _order(flow: FlowLoad) -> tuple[float, float, int, float]:
-    return -flow.mean_bps, flow.bin_seconds, flow.depth, summand(flow.law, 1.0).variance
-
-
 class _Shifted(Marginals):
     """Marginals with a constant amount added at each scale."""
 
@@ -129,6 +141,9 @@ class _Shifted(Marginals):
 
     def log_survival(self, levels: Floats) -> Floats:
         return self._marginals.log_survival(levels - self._amounts)
+
+    def log_excess(self, levels: Floats) -> Floats:
+        return self._marginals.log_excess(levels - self._amounts)
 
     def variances(self) -> Floats:
         return self._marginals.variances()

@@ -9,7 +9,7 @@ from burstgate.queueing.answers import Tail, tail
 from burstgate.queueing.load import Load
 from burstgate.queueing.mix import combine
 from burstgate.schemas.vocabulary import LEAST_TARGET, MOST_FLOWS, Method
-from burstgate.units import LARGEST_QUANTITY, Buffer
+from burstgate.units import LARGEST_QUANTITY, Buffer, Target
 
 _LEAST_SINGLE_TARGET = 1e-100
 _PRECISION = 1e-8
@@ -24,29 +24,31 @@ class Sizing:
     tail: Tail
 
 
-def least_capacity(load: Load, buffer: Buffer, target: float, method: Method = "msq") -> Sizing:
-    """The least capacity at which P(Q > buffer) is at most ``target``."""
-    _check_target(load, target)
+def least_capacity(load: Load, buffer: Buffer, target: Target | float, method: Method = "msq") -> Sizing:
+    """The least capacity at which the target is met; a bare number limits P(Q > buffer)."""
+    goal = _checked(load, target)
 
     def meets(spare_bps: float) -> bool:
         capacity = load.mean_bps + spare_bps
-        return tail(load, capacity, buffer.size(capacity), method).probability <= target
+        return goal.is_met(tail(load, capacity, buffer.size(capacity), method, goal.measure).probability)
 
     spare = _least(meets, start=load.mean_bps or 1.0, base=load.mean_bps)
     if spare is None:
         raise UnreachableTargetError(
-            f"No capacity meets the target {target:g} by {method}: allow a larger buffer or target."
+            f"No capacity meets the target {goal.limit:g} by {method}: allow a larger buffer or target."
         )
     capacity = load.mean_bps + spare
-    return Sizing(capacity, buffer.size(capacity), tail(load, capacity, buffer.size(capacity), method))
+    return Sizing(
+        capacity, buffer.size(capacity), tail(load, capacity, buffer.size(capacity), method, goal.measure)
+    )
 
 
-def least_buffer(load: Load, capacity_bps: float, target: float, method: Method = "msq") -> Sizing:
-    """The least buffer for which P(Q > buffer) is at most ``target``."""
-    _check_target(load, target)
+def least_buffer(load: Load, capacity_bps: float, target: Target | float, method: Method = "msq") -> Sizing:
+    """The least buffer for which the target is met; a bare number limits P(Q > buffer)."""
+    goal = _checked(load, target)
 
     def meets(buffer_bytes: float) -> bool:
-        return tail(load, capacity_bps, buffer_bytes, method).probability <= target
+        return goal.is_met(tail(load, capacity_bps, buffer_bytes, method, goal.measure).probability)
 
     if not tail(load, capacity_bps, 0.0, method).stable:
         raise UnreachableTargetError(
@@ -56,9 +58,9 @@ def least_buffer(load: Load, capacity_bps: float, target: float, method: Method 
     size = 0.0 if meets(0.0) else _least(meets, start=load.mean or 1.0, base=0.0)
     if size is None:
         raise UnreachableTargetError(
-            f"No buffer meets the target {target:g} by {method}: raise the capacity."
+            f"No buffer meets the target {goal.limit:g} by {method}: raise the capacity."
         )
-    return Sizing(capacity_bps, size, tail(load, capacity_bps, size, method))
+    return Sizing(capacity_bps, size, tail(load, capacity_bps, size, method, goal.measure))
 
 
 def headroom(
@@ -66,15 +68,16 @@ def headroom(
     load: Load,
     capacity_bps: float,
     buffer_bytes: float,
-    target: float,
+    target: Target | float,
     method: Method = "safe",
+    overhead: float = 0.0,
 ) -> int:
     """How many flows of ``load`` can join those ``present`` with the target still met."""
+    goal = _as_target(target)
 
     def fits(count: int) -> bool:
-        return (
-            tail(combine([*present, (load, count)]), capacity_bps, buffer_bytes, method).probability <= target
-        )
+        mix = combine([*present, (load, count)], overhead)
+        return goal.is_met(tail(mix, capacity_bps, buffer_bytes, method, goal.measure).probability)
 
     if not fits(1):
         return 0
@@ -86,12 +89,18 @@ def headroom(
     return fitting
 
 
-def _check_target(load: Load, target: float) -> None:
+def _as_target(target: Target | float) -> Target:
+    return target if isinstance(target, Target) else Target(target)
+
+
+def _checked(load: Load, target: Target | float) -> Target:
+    goal = _as_target(target)
     least = LEAST_TARGET if load.resolution > _LEAST_SINGLE_TARGET else _LEAST_SINGLE_TARGET
-    if not least <= target < 1:
+    if not least <= goal.limit < 1:
         raise InvalidRequestError(
-            f"The target {target:g} is out of range: give a probability from {least:g} to below 1."
+            f"The target {goal.limit:g} is out of range: give a probability from {least:g} to below 1."
         )
+    return goal
 
 
 def _least(meets: Callable[[float], bool], start: float, base: float) -> float | None:

@@ -1,13 +1,14 @@
 """One flow at one scale, as a summand: its characteristic function, ready to be raised to a count."""
 
+import math
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from burstgate.numeric.arrays import Floats
-from burstgate.queueing.marginals import KNOTS, LOG_ODDS, LOG_SURVIVAL, SURVIVAL, Law, point_masses
+from burstgate.queueing.load import FlowLoad, View
+from burstgate.queueing.marginals import KNOTS, LOG_ODDS, LOG_SURVIVAL, SURVIVAL, point_masses
 
 HARMONICS = np.arange(1.0, 513)
 """A spectrum for the period W is taken at the frequencies 2π·k / W, for these k."""
@@ -23,45 +24,69 @@ _KNOTS = np.flatnonzero((KNOTS | (LOG_ODDS >= 36))[: _FAR + 1])
 _BETWEEN_KNOTS = -np.diff(SURVIVAL[_KNOTS], prepend=1.0, append=0.0)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, slots=True)
+class _Branch:
+    """With probability ``weight``: ``centre`` plus a deviation of mean zero, given by its quantiles."""
+
+    weight: float
+    centre: float
+    quantiles: Floats
+    variance: float
+
+
 class Summand:
     """A flow's traffic at one scale, less its mean."""
 
-    quantiles: Floats
-    variance: float
-    dip: float
-    peak: float
-    """What it exceeds with a probability below 1e-26."""
+    def __init__(self, flow: FlowLoad, view: View, scale: float) -> None:
+        self._cautious = view == "cautious"
+        whole = math.floor(scale) if flow.at_once else scale
+        shares = (whole, 1 - (scale - whole)), (whole + 1, scale - whole)
+        self._branches = [
+            _Branch(weight, flow.mean * (bins - scale), *_deviation(flow, view, bins))
+            for bins, weight in shares
+            if weight
+        ]
+        self.variance = sum(each.weight * (each.variance + each.centre**2) for each in self._branches)
+        self.dip = max(0.0, *(-each.centre - each.quantiles[0] for each in self._branches))
+        # What it exceeds with a probability below 1e-26.
+        self.peak = max(0.0, *(each.centre + each.quantiles[_FAR] for each in self._branches))
+        self.nbytes = sum(each.quantiles.nbytes + 400 for each in self._branches)
+
+    def log_spectrum(self, period: float) -> Floats:
+        """The log characteristic function, with the summand capped at ``period``.
+
+        The two rows hold the real and the imaginary parts at ``HARMONICS``, after a first column with the
+        capped summand's variance and mean, in periods. All of these add up over independent flows.
+        """
+        masses, places = np.hstack([self._points(each, _CELLS / period) for each in self._branches])
+        mean = -float(masses @ np.maximum(places - _CELLS, 0))
+        capped = np.clip(places, -_CELLS, _CELLS)
+        change = _spectrum_less_one(*_on_grid(masses, capped), mean)
+        real, imaginary = change.real, change.imag
+        logs = np.empty((2, len(HARMONICS) + 1))
+        logs[:, 0] = masses @ (capped - mean) ** 2 / _CELLS**2, mean / _CELLS
+        logs[0, 1:] = np.minimum(np.log1p(np.maximum(real * (2 + real) + imaginary**2, -1 + 1e-16)) / 2, 0)
+        logs[1, 1:] = np.arctan2(imaginary, 1 + real)
+        return logs
+
+    def _points(self, branch: _Branch, cells_per_byte: float) -> tuple[Floats, Floats]:
+        quantiles, centre = branch.quantiles * cells_per_byte, branch.centre * cells_per_byte
+        masses, places = _on_knots(quantiles) if self._cautious else _discretised(quantiles, centre)
+        return masses * branch.weight, places + centre
 
 
-@lru_cache(maxsize=16384)
-def summand(law: Law, scale: float) -> Summand:
-    """The marginal of a law at one scale."""
-    marginals = law(np.array([scale]))
-    quantiles = marginals.quantiles()[0] - marginals.means[0]
-    variance, dip = float(marginals.variances()[0]), float(marginals.dips()[0])
-    return Summand(quantiles, variance, dip, max(float(quantiles[_FAR]), 0.0))
+def _deviation(flow: FlowLoad, view: View, bins: float) -> tuple[Floats, float]:
+    """The quantiles of so many bins less their mean, and their variance."""
+    if not bins:
+        return np.zeros(_FAR + 1), 0.0
+    marginals = flow.law_for(view)(np.array([float(bins)]))
+    return marginals.quantiles()[0, : _FAR + 1] - marginals.means[0], float(marginals.variances()[0])
 
 
-@lru_cache(maxsize=8192)
-def log_spectrum(part: Summand, period: float, cautious: bool) -> Floats:
-    """The log characteristic function of a summand that is capped at ``period``.
-
-    The result holds the real parts at ``HARMONICS``, then the imaginary parts, then the capped
-    summand's mean in periods: all three add up over independent flows.
-    """
-    masses, places = (_on_knots if cautious else _discretised)(part.quantiles * (_CELLS / period))
-    mean = -float(masses @ np.maximum(places - _CELLS, 0))
-    change = _spectrum_less_one(*_on_grid(masses, np.clip(places, -_CELLS, _CELLS)), mean)
-    real, imaginary = change.real, change.imag
-    log_modulus = np.log1p(np.maximum(real * (2 + real) + imaginary**2, -1 + 1e-16)) / 2
-    return np.concatenate([np.minimum(log_modulus, 0), np.arctan2(imaginary, 1 + real), [mean / _CELLS]])
-
-
-def _discretised(quantiles: Floats) -> tuple[Floats, Floats]:
+def _discretised(quantiles: Floats, centre: float) -> tuple[Floats, Floats]:
     """Point masses of mean zero, no further apart than a cell within the period."""
-    edges = np.arange(np.ceil(max(quantiles[0], -_CELLS)), min(quantiles[_FAR], _CELLS))
-    logs = np.concatenate([LOG_SURVIVAL[: _FAR + 1], np.interp(edges, quantiles, LOG_SURVIVAL)])
+    edges = np.arange(np.ceil(max(quantiles[0], -_CELLS - centre)), min(quantiles[_FAR], _CELLS - centre))
+    logs = np.concatenate([LOG_SURVIVAL[: _FAR + 1], np.interp(edges, quantiles, LOG_SURVIVAL[: _FAR + 1])])
     knots = np.concatenate([quantiles[: _FAR + 1], edges])
     # Both rise together, so sorting each on its own keeps them paired.
     masses, places = point_masses(np.exp(-np.sort(-logs)), np.sort(knots))
@@ -92,7 +117,7 @@ def _on_grid(masses: Floats, places: Floats) -> tuple[Floats, int]:
     """
     nearest = np.rint(places)
     shares = np.vander(places - nearest, len(_STENCIL), increasing=True) @ _LAGRANGE.T
-    origin = 2 - int(min(nearest[0], 0))
+    origin = 2 - int(min(nearest.min(), 0))
     cells = nearest.astype(np.int64)[:, None] + (_STENCIL + origin)
     weights = np.bincount(cells.ravel(), (shares * masses[:, None]).ravel(), minlength=origin + 3)
     return np.asarray(weights, dtype=np.float64), origin
