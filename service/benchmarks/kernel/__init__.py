@@ -1,0 +1,1 @@
+"""Plays UDP packets through the Linux kernel's own queue, between two private network namespaces."""
