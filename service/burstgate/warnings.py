@@ -26,6 +26,8 @@ _TABLE: dict[str, dict[str, tuple[Severity, str]]] = {
         "beyond_data": ("caution", "use a longer trace: this one cannot show so rare an event"),
         "mean_uncertain": ("caution", "fit a longer trace, or leave more spare"),
         "parametric_model": ("caution", "fit the kind `measured`"),
+        "estimate": ("note", "size with `method=safe` to keep the target"),
+        "packet_size_assumed": ("note", "give the model `packet_bytes`"),
         "beyond_precision": ("note", "take the answer as an upper limit"),
     },
     "Links": {

@@ -7,6 +7,7 @@ from pydantic_core import to_json
 
 from burstgate import queueing
 from burstgate.queueing import Load, Sizing
+from burstgate.queueing.warnings import about_method
 from burstgate.schemas.answers import (
     Answer,
     BufferQuery,
@@ -16,10 +17,12 @@ from burstgate.schemas.answers import (
     CurvesBody,
     TailQuery,
 )
+from burstgate.units import Target
+from burstgate.warnings import gravest_first
 
 
 def tail(load: Load, query: TailQuery, version: int | None = None) -> Answer:
-    """P(Q > buffer)."""
+    """P(Q > buffer), or the loss."""
     return Answer(**_tail_fields(load, query, version))
 
 
@@ -30,13 +33,13 @@ def tail_json(load: Load, query: TailQuery, version: int | None = None) -> bytes
 
 def capacity(load: Load, query: CapacityQuery, version: int | None = None) -> Answer:
     """The least capacity that meets the target."""
-    found = queueing.least_capacity(load, query.buffer, query.target, query.method)
+    found = queueing.least_capacity(load, query.buffer, Target(query.target, query.measure), query.method)
     return Answer(**_fields(load, found, query, version))
 
 
 def buffer(load: Load, query: BufferQuery, version: int | None = None) -> Answer:
     """The least buffer that meets the target."""
-    found = queueing.least_buffer(load, query.capacity, query.target, query.method)
+    found = queueing.least_buffer(load, query.capacity, Target(query.target, query.measure), query.method)
     return Answer(**_fields(load, found, query, version))
 
 
@@ -45,8 +48,11 @@ def curves(load: Load, body: CurvesBody, version: int | None = None) -> CurvesAn
     capacities = np.array(body.capacities)[:, None]
     sizes, delays = np.array([(each.bytes, each.seconds) for each in body.buffers]).T
     buffers = sizes + delays * capacities / 8
-    found = {method: queueing.curve(load, capacities, buffers, method) for method in body.methods}
+    found = {
+        method: queueing.curve(load, capacities, buffers, method, body.measure) for method in body.methods
+    }
     return CurvesAnswer(
+        measure=body.measure,
         version=version,
         capacities_bps=body.capacities,
         utilization=(load.mean_bps / capacities[:, 0]).tolist(),
@@ -69,14 +75,15 @@ def curves(load: Load, body: CurvesBody, version: int | None = None) -> CurvesAn
 
 def _tail_fields(load: Load, query: TailQuery, version: int | None) -> dict[str, Any]:
     size = query.buffer.size(query.capacity)
-    found = queueing.tail(load, query.capacity, size, query.method)
+    found = queueing.tail(load, query.capacity, size, query.method, query.measure)
     return _fields(load, Sizing(query.capacity, size, found), query, version)
 
 
 def _fields(
     load: Load, link: Sizing, query: TailQuery | CapacityQuery | BufferQuery, version: int | None
 ) -> dict[str, Any]:
-    found, method = link.tail, query.method
+    found, method, measure = link.tail, query.method, query.measure
+    notes = () if isinstance(query, TailQuery) else about_method(method)
     return {
         "probability": found.probability,
         "log10_probability": found.log10_probability,
@@ -86,7 +93,11 @@ def _fields(
         "capacity_bps": link.capacity_bps,
         "buffer_bytes": link.buffer_bytes,
         "method": method,
+        "measure": measure,
+        "at_least": link.at_least,
         "version": version,
-        "terms": queueing.terms(load, link.capacity_bps, link.buffer_bytes, method) if query.terms else None,
-        "warnings": list(found.warnings),
+        "terms": queueing.terms(load, link.capacity_bps, link.buffer_bytes, method, measure)
+        if query.terms
+        else None,
+        "warnings": gravest_first(found.warnings + notes),
     }

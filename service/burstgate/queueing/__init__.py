@@ -1,6 +1,6 @@
 """Queue answers from multiscale marginals: tails, sizing, mixes of flows, and replay to check them."""
 
-from burstgate.queueing.answers import Curve, Tail, curve, tail, terms
+from burstgate.queueing.answers import Curve, Tail, curve, graded, tail, terms
 from burstgate.queueing.load import Load
 from burstgate.queueing.mix import combine
 from burstgate.queueing.sizing import Sizing, headroom, least_buffer, least_capacity
@@ -18,6 +18,7 @@ __all__ = [
     "Term",
     "combine",
     "curve",
+    "graded",
     "headroom",
     "least_buffer",
     "least_capacity",

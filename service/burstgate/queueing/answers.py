@@ -1,7 +1,7 @@
 """P(Q > buffer), or the loss, on a link: at one point, term by term, and as whole curves."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,10 +10,10 @@ from burstgate.numeric.arrays import Floats
 from burstgate.queueing.formulas import Formula, formula
 from burstgate.queueing.load import Load
 from burstgate.queueing.marginals import LEAST_PROBABILITY
-from burstgate.queueing.warnings import OVERLOAD, about_answer, about_buffer, about_capacity
+from burstgate.queueing.warnings import OVERLOAD, Doubts, about_answer, about_bins, about_capacity
 from burstgate.schemas.answers import Term
 from burstgate.schemas.vocabulary import Method
-from burstgate.units import Measure
+from burstgate.units import Measure, Target
 from burstgate.warnings import BurstgateWarning
 
 _BLOCK_TERMS = 2**15
@@ -31,6 +31,7 @@ class Tail:
     critical_time_scale_seconds: float | None
     """The scale most likely to overflow; None under overload, where the queue grows without end."""
     warnings: tuple[BurstgateWarning, ...]
+    doubts: Doubts = field(default_factory=dict, compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -66,9 +67,27 @@ def tail(
     probability = min(max(float(prepared.join(np.exp(logs))), LEAST_PROBABILITY), 1.0)
     critical = int(logs.argmax())
     scale = float(prepared.term_scales(capacity, buffer_bytes)[critical])
-    warnings = about_answer(load, method, probability, math.exp(logs[critical]), scale, scale)
-    warnings += about_buffer(load, buffer_bytes / capacity) + about_capacity(load, capacity)
-    return Tail(probability, math.log10(probability), True, utilization, scale * load.bin_seconds, warnings)
+    largest = math.exp(logs[critical])
+    doubts = about_bins(load, probability, largest, scale, buffer_bytes, buffer_bytes / capacity)
+    doubts |= about_answer(load, method, probability, largest, scale) | about_capacity(load, capacity)
+    seconds = scale * load.bin_seconds
+    return Tail(probability, math.log10(probability), True, utilization, seconds, tuple(doubts), doubts)
+
+
+def graded(answer: Tail, target: Target) -> Tail:
+    """The answer with its warnings weighed against a target.
+
+    A warning is left out if the target is met even in the worst case that it warns of. If the target
+    is missed anyway, it is a note. Warnings that ``tail`` did not raise stay as they are.
+    """
+    kept = []
+    for warning in answer.warnings:
+        worst = answer.doubts.get(warning)
+        if worst is not None and not target.is_met(answer.probability):
+            kept.append(replace(warning, severity="note"))
+        elif worst is None or not target.is_met(worst):
+            kept.append(warning)
+    return replace(answer, warnings=tuple(kept))
 
 
 def terms(
@@ -105,9 +124,12 @@ def curve(
     if stable.any():
         found, largest, critical = _evaluate(prepared, capacities[stable], buffers[stable])
         probability[stable], scales[stable] = found, critical
-        warnings += about_answer(load, method, found.min(), largest.min(), critical.min(), critical.max())
-        warnings += about_buffer(load, (buffers[stable] / capacities[stable]).min())
-        warnings += about_capacity(load, capacities[stable].min())
+        least, term, buffers, capacities = found.min(), largest.min(), buffers[stable], capacities[stable]
+        warnings += (
+            *about_bins(load, least, term, critical.min(), buffers.min(), (buffers / capacities).min()),
+            *about_answer(load, method, least, term, critical.max()),
+            *about_capacity(load, capacities.min()),
+        )
     return Curve(probability, np.log10(probability), stable, scales * load.bin_seconds, warnings)
 
 

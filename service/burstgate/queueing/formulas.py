@@ -203,6 +203,11 @@ def formula(load: Load, method: Method, measure: Measure = "overflow") -> Formul
     return prepared
 
 
+def is_prepared(load: Load, method: Method, measure: Measure) -> bool:
+    """Whether ``formula`` has its tables at hand."""
+    return load.derived.peek((method, measure)) is not None
+
+
 def _for_even_bins(load: Load, method: Method, measure: Measure) -> Formula:
     match method:
         case "msq":

@@ -69,7 +69,7 @@ class Load(ABC):
     @property
     @abstractmethod
     def blind_seconds(self) -> float:
-        """The widest bin in which any of the traffic was measured; 0 if none was fitted to a trace."""
+        """The widest bin in which any of the traffic was measured; 0 if no bursts can hide in one."""
 
     @property
     @abstractmethod
@@ -117,7 +117,7 @@ class FlowLoad(Load):
 
     @property
     def blind_seconds(self) -> float:
-        return self.bin_seconds if self.fitted_bins else 0.0
+        return self.bin_seconds if self.fitted_bins and not self.at_once else 0.0
 
     @cached_property
     def mean_error(self) -> float:

@@ -5,9 +5,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from burstgate.errors import InvalidRequestError, UnreachableTargetError
-from burstgate.queueing.answers import Tail, tail
+from burstgate.queueing.answers import Tail, graded, tail
 from burstgate.queueing.load import Load
 from burstgate.queueing.mix import combine
+from burstgate.queueing.warnings import BIN_TOO_WIDE
 from burstgate.schemas.vocabulary import LEAST_TARGET, MOST_FLOWS, Method
 from burstgate.units import LARGEST_QUANTITY, Buffer, Target
 
@@ -22,6 +23,11 @@ class Sizing:
     capacity_bps: float
     buffer_bytes: float
     tail: Tail
+
+    @property
+    def at_least(self) -> bool:
+        """Whether the link may need much more, because wide bins hide bursts that fill the buffer."""
+        return BIN_TOO_WIDE in self.tail.warnings
 
 
 def least_capacity(load: Load, buffer: Buffer, target: Target | float, method: Method = "msq") -> Sizing:
@@ -38,9 +44,7 @@ def least_capacity(load: Load, buffer: Buffer, target: Target | float, method: M
             f"No capacity meets the target {goal.limit:g} by {method}: allow a larger buffer or target."
         )
     capacity = load.mean_bps + spare
-    return Sizing(
-        capacity, buffer.size(capacity), tail(load, capacity, buffer.size(capacity), method, goal.measure)
-    )
+    return _sized(load, capacity, buffer.size(capacity), goal, method)
 
 
 def least_buffer(load: Load, capacity_bps: float, target: Target | float, method: Method = "msq") -> Sizing:
@@ -60,7 +64,7 @@ def least_buffer(load: Load, capacity_bps: float, target: Target | float, method
         raise UnreachableTargetError(
             f"No buffer meets the target {goal.limit:g} by {method}: raise the capacity."
         )
-    return Sizing(capacity_bps, size, tail(load, capacity_bps, size, method, goal.measure))
+    return _sized(load, capacity_bps, size, goal, method)
 
 
 def headroom(
@@ -87,6 +91,11 @@ def headroom(
         middle = (fitting + too_many) // 2
         fitting, too_many = (middle, too_many) if fits(middle) else (fitting, middle)
     return fitting
+
+
+def _sized(load: Load, capacity_bps: float, buffer_bytes: float, goal: Target, method: Method) -> Sizing:
+    found = graded(tail(load, capacity_bps, buffer_bytes, method, goal.measure), goal)
+    return Sizing(capacity_bps, buffer_bytes, found)
 
 
 def _as_target(target: Target | float) -> Target:

@@ -1,15 +1,28 @@
-"""When a queue answer deserves a warning."""
+"""When a queue answer deserves a warning, and how wrong the answer could be for that reason."""
 
-from burstgate.queueing.load import Load
+import math
+
+import numpy as np
+
+from burstgate.queueing.load import ASSUMED_PACKET_BYTES, Load
 from burstgate.schemas.vocabulary import Method
 from burstgate.warnings import BurstgateWarning
 
+Doubts = dict[BurstgateWarning, float]
+"""Each warning, with the most that the answer is likely to be if what it warns of is true."""
+
 _EVENTS_NEEDED = 10
+_BINS_THAT_SMOOTH = 4
 _MEAN_ERRORS = 2
 _NEAR_RESOLUTION = 1.5
 _ROUNDING = 1 + 1e-9
 
 OVERLOAD = BurstgateWarning("overload", "The mean rate reaches the capacity, so the queue grows without end.")
+_ASSUMED_PACKETS = BurstgateWarning(
+    "packet_size_assumed",
+    f"A model does not know its packets' size, so the overhead was added to every {ASSUMED_PACKET_BYTES} "
+    "bytes, which is probably too much: give the model packet_bytes.",
+)
 _FINEST = BurstgateWarning(
     "finest_scale",
     "The critical time scale is a single bin, and bursts within a bin are not seen: fit with a narrower bin.",
@@ -19,10 +32,10 @@ _COARSEST = BurstgateWarning(
     "The critical time scale is the model's longest, and longer ones may overflow more often: "
     "use more scales, or a longer trace.",
 )
-_BIN_TOO_WIDE = BurstgateWarning(
+BIN_TOO_WIDE = BurstgateWarning(
     "bin_wider_than_buffer",
     "Traffic was measured in bins longer than the buffer's delay, so bursts within one can overflow it "
-    "unseen: measure in narrower bins, or allow for more.",
+    "unseen, and the link may need more: watch the link in finer bins, or add a capture.",
 )
 _BEYOND_DATA = BurstgateWarning(
     "beyond_data",
@@ -44,33 +57,59 @@ _PARAMETRIC = BurstgateWarning(
 )
 
 
+def about_method(method: Method) -> tuple[BurstgateWarning, ...]:
+    """What a reader of a sized link must know of the method."""
+    detail = f"{method} gives an estimate with no margin: size with method=safe to keep the target."
+    return () if method == "safe" else (BurstgateWarning("estimate", detail),)
+
+
 def about_answer(
-    load: Load, method: Method, probability: float, largest_term: float, finest: float, coarsest: float
-) -> tuple[BurstgateWarning, ...]:
-    """Warnings for answers down to ``probability``, with critical scales from ``finest`` to ``coarsest``."""
-    found = [] if load.constant else _about_scales(load, largest_term, finest, coarsest)
+    load: Load, method: Method, probability: float, largest_term: float, coarsest: float
+) -> Doubts:
+    """Doubts about answers down to ``probability``, with critical scales up to ``coarsest``."""
+    doubts: Doubts = {}
+    if not load.constant and largest_term <= load.resolution * _NEAR_RESOLUTION:
+        doubts[_BEYOND_PRECISION] = probability
+    elif not load.constant and coarsest >= 1 << load.depth:
+        doubts[_COARSEST] = _misshapen(probability)
     # Overflows come in episodes about as long as their time scale, and the sample must have room for one.
-    if probability * load.evidence_bins < max(_EVENTS_NEEDED, coarsest):
-        found.append(_BEYOND_DATA)
+    rarest_seen = max(_EVENTS_NEEDED, coarsest) / load.evidence_bins
+    if probability < rarest_seen:
+        doubts[_BEYOND_DATA] = min(rarest_seen, _misshapen(probability))
     if method == "safe" and load.parametric:
-        found.append(_PARAMETRIC)
-    return tuple(found)
+        doubts[_PARAMETRIC] = _misshapen(probability)
+    if load.packets_assumed:
+        doubts[_ASSUMED_PACKETS] = 1.0
+    return doubts
 
 
-def _about_scales(load: Load, largest_term: float, finest: float, coarsest: float) -> list[BurstgateWarning]:
-    if largest_term <= load.resolution * _NEAR_RESOLUTION:
-        return [_BEYOND_PRECISION]
-    found = [_FINEST] if finest <= 1 else []
-    if coarsest >= 1 << load.depth:
-        found.append(_COARSEST)
-    return found
+def about_bins(
+    load: Load, probability: float, largest_term: float, finest: float, buffer_bytes: float, delay_bins: float
+) -> Doubts:
+    """Doubts about bursts within a bin, for a buffer that the link empties in ``delay_bins``."""
+    doubts: Doubts = {}
+    unseen = not (load.constant or load.bursts) and largest_term > load.resolution * _NEAR_RESOLUTION
+    if unseen and finest <= 1:
+        doubts[_FINEST] = probability if delay_bins >= _BINS_THAT_SMOOTH else _misshapen(probability)
+    if load.blind_seconds > delay_bins * load.bin_seconds * _ROUNDING:
+        doubts[BIN_TOO_WIDE] = _overflow_if_bunched(load, buffer_bytes)
+    return doubts
 
 
-def about_buffer(load: Load, delay_bins: float) -> tuple[BurstgateWarning, ...]:
-    """The warning about a buffer that the link empties in this many bins."""
-    return (_BIN_TOO_WIDE,) if load.blind_seconds > delay_bins * load.bin_seconds * _ROUNDING else ()
+def about_capacity(load: Load, capacity: float) -> Doubts:
+    """The doubt about a link that serves so many bytes in a bin."""
+    return {_MEAN_UNCERTAIN: 1.0} if capacity - load.mean < _MEAN_ERRORS * load.mean_error else {}
 
 
-def about_capacity(load: Load, capacity: float) -> tuple[BurstgateWarning, ...]:
-    """The warning about a link that serves so many bytes in a bin."""
-    return (_MEAN_UNCERTAIN,) if capacity - load.mean < _MEAN_ERRORS * load.mean_error else ()
+def _misshapen(probability: float) -> float:
+    """The answer if the tail falls half as fast as the model's."""
+    return math.sqrt(probability)
+
+
+def _overflow_if_bunched(load: Load, buffer_bytes: float) -> float:
+    """The chance that two neighbouring bins of the widest kind overflow the buffer by arriving together."""
+    bins = 2 * load.blind_seconds / load.bin_seconds
+    if load.mean * bins >= buffer_bytes:
+        return 1.0
+    marginals = load.derived.get("bunched", lambda: load.marginals(np.array([bins])))
+    return math.exp(marginals.log_survival(np.array([buffer_bytes]))[0])

@@ -7,7 +7,7 @@ from pydantic import AliasChoices, BeforeValidator, ConfigDict, Field, model_val
 
 from burstgate.errors import LimitExceededError
 from burstgate.schemas.base import Body, Reply, Version, Warnings
-from burstgate.schemas.fields import Buffer, Capacity, Target
+from burstgate.schemas.fields import Buffer, Capacity, Measure, Target
 from burstgate.schemas.models import VersionQuery
 from burstgate.schemas.vocabulary import METHODS, Method
 
@@ -24,11 +24,12 @@ Several = Annotated[
 
 class _Question(VersionQuery):
     method: Method = Field("msq", description="The queue formula. Make promises with `safe`.")
+    measure: Measure = "overflow"
     terms: bool = Field(False, description="Also give the term of each time scale.")
 
 
 class TailQuery(_Question):
-    """Asks for P(Q > buffer)."""
+    """Asks for P(Q > buffer), or the loss."""
 
     capacity: Capacity
     buffer: Buffer
@@ -53,7 +54,7 @@ def _also(*names: str) -> dict[str, Any]:
 
 
 class CurvesBody(Body):
-    """Asks for P(Q > buffer) at every pair of a capacity and a buffer, by each method."""
+    """Asks for P(Q > buffer), or the loss, at every pair of a capacity and a buffer, by each method."""
 
     model_config = ConfigDict(
         json_schema_extra={
@@ -66,6 +67,7 @@ class CurvesBody(Body):
     capacities: Several[Capacity] = Field(**_also("capacities", "capacity"))
     buffers: Several[Buffer] = Field(**_also("buffers", "buffer"))
     methods: Several[Method] = Field(["msq"], max_length=len(METHODS), **_also("methods", "method"))
+    measure: Measure = "overflow"
     version: Version | None = None
 
     @model_validator(mode="after")
@@ -82,16 +84,16 @@ class CurvesBody(Body):
 
 @dataclass(frozen=True, slots=True)
 class Term:
-    """The probability that one time scale overflows the buffer."""
+    """The probability that one time scale overflows the buffer, or the share of bytes that it loses."""
 
     time_scale_seconds: float
     probability: float
 
 
 class Answer(Reply):
-    """P(Q > buffer) on a link."""
+    """P(Q > buffer), or the loss, on a link."""
 
-    probability: float = Field(examples=[2.1e-4])
+    probability: float = Field(description="P(Q > buffer), or the share of bytes lost.", examples=[2.1e-4])
     log10_probability: float = Field(examples=[-3.68])
     stable: bool = Field(description="False if the mean rate reaches the capacity.")
     utilization: float = Field(examples=[0.35])
@@ -101,6 +103,8 @@ class Answer(Reply):
     capacity_bps: float = Field(examples=[4e6])
     buffer_bytes: float = Field(examples=[64000])
     method: Method
+    measure: Measure = "overflow"
+    at_least: bool = Field(False, description="True if wide bins hide bursts: the link may need much more.")
     version: int | None = Field(description="The version of the model that answered.", examples=[1])
     terms: list[Term] | None = Field(description="On request: each time scale's term, finest first.")
     warnings: Warnings
@@ -117,8 +121,9 @@ class Curves(Reply):
 
 
 class CurvesAnswer(Reply):
-    """P(Q > buffer) on a grid."""
+    """P(Q > buffer), or the loss, on a grid."""
 
+    measure: Measure = "overflow"
     version: int | None
     capacities_bps: list[float]
     utilization: list[float] = Field(description="For each capacity.")

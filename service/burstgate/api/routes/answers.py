@@ -25,11 +25,9 @@ _UNREACHABLE = problems(errors.InvalidRequestError, errors.UnreachableTargetErro
 
 @router.get("/tail")
 def get_tail(name: Name, query: Annotated[TailQuery, Query()], models: ModelsDep) -> Answer:
-    """P(Q > buffer): the probability that more than the buffer waits in the link's queue."""
+    """The probability that more than the buffer waits in the link's queue; with `measure=loss`, the loss."""
     seen = models.current(name, query.version)
-    answer = answers.tail(seen.model.load, query, seen.version.version)
-    seen.prepared.add(query.method)
-    return answer
+    return answers.tail(seen.model.load, query, seen.version.version)
 
 
 @router.post("/tail", responses=problems(errors.InvalidRequestError, errors.LimitExceededError))

@@ -12,6 +12,7 @@ from burstgate.api.observer import ROUTE
 from burstgate.api.renewal import renew_early
 from burstgate.api.strictness import announces_body
 from burstgate.catalog.models import ModelCatalog
+from burstgate.queueing.formulas import is_prepared
 from burstgate.schemas.answers import TailQuery
 
 _ROUTE = "/v1/models/{name}/tail"
@@ -42,7 +43,11 @@ def _answer(models: ModelCatalog, name: str, query_string: bytes) -> bytes | Non
     except ValidationError:
         return None
     seen = models.recent(name, query.version)
-    if seen is None or query.method not in seen.prepared or len(given) < len(pairs):
+    if (
+        seen is None
+        or len(given) < len(pairs)
+        or not is_prepared(seen.model.load, query.method, query.measure)
+    ):
         return None
     renew_early(seen, models.look_up, name, query.version)
     return answers.tail_json(seen.model.load, query, seen.version.version)
