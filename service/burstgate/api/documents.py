@@ -3,10 +3,12 @@
 import inspect
 from dataclasses import asdict
 from functools import cache
+from typing import Any
 
 from burstgate import models
 from burstgate.catalog.versions import FORMAT, ModelDocument
 from burstgate.errors import InvalidModelError
+from burstgate.models.base import COMMON_FIT_OPTIONS
 from burstgate.schemas.models import KindReply, ModelBody, ModelReply
 
 
@@ -19,9 +21,22 @@ def build(body: ModelBody) -> models.Model:
     return models.build(body.kind, body.width, body.parameters)
 
 
+def stored_source(source: dict[str, Any] | None, detail: dict[str, Any] | None) -> dict[str, Any] | None:
+    """A document's ``source`` and ``detail``, as one."""
+    return source if detail is None else {**(source or {}), "detail": detail}
+
+
 def show(stored: ModelDocument) -> ModelReply:
     """The document of a stored version."""
-    whole = {"warnings": stored.warnings, "source": stored.source, "parameters": stored.parameters}
+    source, bins = dict(stored.source or {}), stored.parameters.get("fitted_bins")
+    whole = {
+        "detail": source.pop("detail", None),
+        "source": source or None,
+        "duration_seconds": bins and bins * stored.version.bin_seconds,
+        "peak_bps": source.get("read_as", {}).get("peak_bps"),
+        "warnings": stored.warnings,
+        "parameters": stored.parameters,
+    }
     return ModelReply.model_validate(asdict(stored.version) | whole | {"format": FORMAT})
 
 
@@ -36,12 +51,12 @@ def describe(kind: models.Kind) -> KindReply:
         kind=kind,
         description=(inspect.getdoc(chosen) or "").partition("\n\n")[0].replace("\n", " "),
         fittable=chosen.is_fittable(),
-        fit_options=sorted(chosen.fit_options) if chosen.is_fittable() else [],
+        fit_options=sorted(chosen.fit_options | COMMON_FIT_OPTIONS) if chosen.is_fittable() else [],
         synthesis_options=sorted(chosen.synthesis_options),
         parameters_schema=schema,
     )
 
 
-def check_fit(kind: models.Kind, options: models.FitOptions) -> None:
+def check_fit(kind: models.Kind, options: models.FitOptions, with_detail: bool = False) -> None:
     """``Model.check_fit`` by the kind's name. It may block while the kind's module is imported."""
-    models.model_class(kind).check_fit(options)
+    models.model_class(kind).check_fit(options, with_detail)

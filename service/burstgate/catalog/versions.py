@@ -40,6 +40,7 @@ class ModelDocument:
     parameters: dict[str, Any]
     warnings: list[BurstgateWarning]
     source: dict[str, Any] | None
+    """Holds the same of the trace that gave the bursts under ``detail``, if there was one."""
 
     def build(self) -> Model:
         """The model that these parameters describe."""

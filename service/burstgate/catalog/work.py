@@ -7,11 +7,21 @@ from typing import Any
 from burstgate import models
 from burstgate.catalog.traces import StoredTrace, TraceFacts, load_trace, save_trace
 from burstgate.experiments import evidence
+from burstgate.models.packets import framed, packets_of
 from burstgate.store.files import FileStore, needing_room
 from burstgate.traffic import Trace
 from burstgate.traffic.analysis import Analysis, AnalysisOptions, analyze
 from burstgate.traffic.readers import Reading, ReadLimits, ReadOptions, read_trace
 from burstgate.warnings import BurstgateWarning
+
+Read = tuple[Trace, TraceFacts]
+
+_VIDEO_FORMATS = ("ffprobe", "video-frames")
+_FRAMES_MERGED = BurstgateWarning(
+    "frames_merged",
+    "The bins do not hold one video frame each, so the model counts no headers and no frame as a burst: "
+    "read the file again without bin, or set frames=false if it is not sent as frames.",
+)
 
 
 @dataclass(frozen=True)
@@ -44,19 +54,17 @@ class Fit:
     """A fitted model as plain data, with the warnings of the reading and of the fit."""
 
     kind: str
+    bin_seconds: float
     parameters: dict[str, Any]
-    trace: TraceFacts
     warnings: list[BurstgateWarning]
+    source: dict[str, Any]
+    """What a model records of the trace that it was fitted to."""
+    detail: dict[str, Any] | None = None
+    """The same of the trace that gave the bursts."""
 
     def build(self) -> models.Model:
         """The model."""
-        return models.build(self.kind, self.trace.bin_seconds, self.parameters)
-
-    @property
-    def source(self) -> dict[str, Any]:
-        """What a model records of the trace that it was fitted to."""
-        facts = {name: getattr(self.trace, name) for name in ("bins", "total_bytes", "packets", "read_as")}
-        return {"trace": self.trace.name if isinstance(self.trace, StoredTrace) else None, **facts}
+        return models.build(self.kind, self.bin_seconds, self.parameters)
 
 
 def facts_of(reading: Reading) -> TraceFacts:
@@ -80,11 +88,40 @@ def convert(source: FromFile, target: Path) -> TraceFacts:
     return facts
 
 
-def fit(source: FromFile | FromStorage, kind: str, options: models.FitOptions) -> Fit:
-    """Read a trace and fit a model to it."""
-    trace, facts = source.read()
-    fitted = models.fit(kind, trace, options)
-    return Fit(kind, fitted.model.parameters(), facts, [*facts.warnings, *fitted.warnings])
+def fit(
+    source: FromFile | FromStorage,
+    kind: str,
+    options: models.FitOptions,
+    detail: FromFile | FromStorage | None = None,
+) -> Fit:
+    """Read a trace, and its detail if there is one, and fit a model."""
+    return fit_read(source.read(), kind, options, detail.read() if detail else None)
+
+
+def fit_read(read: Read, kind: str, options: models.FitOptions, detail: Read | None = None) -> Fit:
+    """Fit a model to what has been read. A file of video frames is fitted as frames, unless told not to."""
+    warnings = [*read[1].warnings, *(detail[1].warnings if detail else ())]
+    if options.frames is None:
+        read_as = (detail or read)[1].read_as
+        options = options.model_copy(update={"frames": read_as.get("frames", False)})
+        if read_as["format"] in _VIDEO_FORMATS and not options.frames:
+            warnings.append(_FRAMES_MERGED)
+    fitted = models.fit(kind, read[0], options, detail[0] if detail else None)
+    finest = _source(*(detail or read), bool(options.frames))
+    sources = (_source(*read, False), finest) if detail else (finest, None)
+    return Fit(
+        kind, fitted.model.bin_seconds, fitted.model.parameters(), [*warnings, *fitted.warnings], *sources
+    )
+
+
+def _source(trace: Trace, facts: TraceFacts, frames: bool) -> dict[str, Any]:
+    """The totals of the traffic that was fitted, which for frames include the headers."""
+    totals = {name: getattr(facts, name) for name in ("bins", "total_bytes", "packets")}
+    if frames:
+        totals["packets"], trace = float(packets_of(trace.bytes).sum()), framed(trace)
+        totals["total_bytes"] = float(trace.bytes.sum())
+    read_as = facts.read_as | {"frames": frames, "peak_bps": trace.peak_bps}
+    return {"trace": facts.name if isinstance(facts, StoredTrace) else None, **totals, "read_as": read_as}
 
 
 def analysis(source: FromFile | FromStorage, options: AnalysisOptions) -> Analysis:

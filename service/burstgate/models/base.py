@@ -30,6 +30,7 @@ Scales = Annotated[int, Field(ge=1, le=MOST_SCALES, description="The depth n: 2^
 
 DEFAULT_SCALES = 15
 SIMULATED_BINS = 2**20
+COMMON_FIT_OPTIONS = frozenset({"frames"})
 _DEFAULTS = SynthesisOptions()
 _LATER_SWITCHES = frozenset({"at_once", "frames"})
 """Left out while they are off, so that a server which predates them still takes the model."""
@@ -110,23 +111,37 @@ class Model(Parameters):
         raise NotImplementedError
 
     @classmethod
+    def fit_with_detail(cls, trace: Trace, detail: Trace, options: FitOptions) -> Fitted:
+        """Fit the level to a long, coarse trace, and the bursts to a short, fine one."""
+        raise NotImplementedError
+
+    @classmethod
     def is_fittable(cls) -> bool:
         """Whether the kind supplies ``fit``."""
         return getattr_static(cls, "fit") is not getattr_static(Model, "fit")
 
     @classmethod
-    def check_fit(cls, options: FitOptions) -> None:
+    def check_fit(cls, options: FitOptions, with_detail: bool = False) -> None:
         """Refuse a fit that no trace could make succeed, before any is read."""
         if not cls.is_fittable():
             raise InvalidRequestError(
                 f"A {cls.kind} model cannot be fitted to a trace: store it from its parameters instead."
             )
-        cls.check_options(options, cls.fit_options)
+        if with_detail and "fit_with_detail" not in vars(cls):
+            raise InvalidRequestError(
+                f"The option detail does not apply to a {cls.kind} model: fit the kind measured."
+            )
+        cls.check_options(options, cls.fit_options | COMMON_FIT_OPTIONS)
 
     @cached_property
     def load(self) -> FlowLoad:
         """All that the queue formulas know of this model. The first use may take a second."""
-        return replace(self._make_load(), fitted_bins=self.fitted_bins)
+        return replace(
+            self._make_load(),
+            fitted_bins=self.fitted_bins,
+            packet_bytes=self.packet_bytes,
+            at_once=self.at_once,
+        )
 
     @abstractmethod
     def _make_load(self) -> FlowLoad:

@@ -5,7 +5,7 @@ from burstgate.warnings import BurstgateWarning
 
 LEAST_BINS = 16
 _ROOTS_WANTED = 8
-_RELIABLE_BINS = 1024
+RELIABLE_BINS = 1024
 
 
 def choose_depth(bins: int, wanted: int | None) -> tuple[int, list[BurstgateWarning]]:
@@ -16,7 +16,7 @@ def choose_depth(bins: int, wanted: int | None) -> tuple[int, list[BurstgateWarn
             "measure for longer, or choose a narrower bin."
         )
     warnings = []
-    if bins < _RELIABLE_BINS:
+    if bins < RELIABLE_BINS:
         detail = f"The trace has only {bins} bins, so the model shows little of the traffic's rare bursts."
         warnings.append(BurstgateWarning("short_trace", detail))
     if wanted is None:

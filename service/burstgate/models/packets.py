@@ -4,6 +4,7 @@ import numpy as np
 
 from burstgate.numeric.arrays import Floats
 from burstgate.traffic import Trace
+from burstgate.traffic.trace import MOST_BYTES_PER_BIN
 
 PAYLOAD_BYTES = 1200
 """The most of a frame that one packet carries."""
@@ -14,6 +15,14 @@ HEADER_BYTES = 14 + 20 + 8 + 12
 def packets_of(payloads: Floats) -> Floats:
     """The number of packets that each frame takes."""
     return np.ceil(payloads / PAYLOAD_BYTES - 1e-9) + 0.0
+
+
+def mean_size(trace: Trace) -> float | None:
+    """The mean size of a trace's packets; None if it counts none, or only counts them."""
+    if trace.packets is None or not (count := float(trace.packets.sum())):
+        return None
+    size = float(trace.bytes.sum()) / count
+    return size if 1 < size <= MOST_BYTES_PER_BIN else None
 
 
 def framed(trace: Trace) -> Trace:

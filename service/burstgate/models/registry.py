@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from burstgate.errors import InvalidModelError, InvalidRequestError, UnsuitableTraceError
+from burstgate.models import packets
 from burstgate.models.base import LEAST_MEAN, Fitted, Model
 from burstgate.schemas.options import FitOptions
 from burstgate.schemas.vocabulary import KINDS
@@ -47,18 +48,37 @@ def build(kind: str, bin_seconds: float, parameters: Mapping[str, Any]) -> Model
         raise InvalidModelError(f"These are not the parameters of a {kind} model: {faults(error)}.") from None
 
 
-def fit(kind: str, trace: Trace, options: FitOptions | None = None) -> Fitted:
-    """Fit a kind of model to a trace."""
+def fit(kind: str, trace: Trace, options: FitOptions | None = None, detail: Trace | None = None) -> Fitted:
+    """Fit a kind of model to a trace.
+
+    With ``detail``, a short and fine trace of the same traffic, ``trace`` gives only the level. The model's
+    packets are those of the finer trace, and ``options.frames`` speaks of that one too.
+    """
     chosen, options = model_class(kind), options or FitOptions()
-    chosen.check_fit(options)
-    # Looking at the start first spares nearly every trace a pass over all its bins.
-    if trace.bytes[:1024].sum() < LEAST_MEAN * len(trace) and trace.bytes.mean() < LEAST_MEAN:
-        raise UnsuitableTraceError("Every bin of the trace is empty, or all but: there is no traffic to fit.")
+    chosen.check_fit(options, detail is not None)
+    fine = trace if detail is None else detail
+    _check_traffic(trace, "trace")
+    _check_traffic(fine, "detail")
+    if options.frames:
+        fine = packets.framed(fine)
     try:
-        fitted = chosen.fit(trace, options)
+        fitted = chosen.fit(fine, options) if detail is None else chosen.fit_with_detail(trace, fine, options)
     except ValidationError as error:
         raise UnsuitableTraceError(f"The trace is out of a {kind} model's range: {faults(error)}.") from None
-    return Fitted(fitted.model.model_copy(update={"fitted_bins": len(trace)}), fitted.warnings)
+    learned = {
+        "fitted_bins": fitted.model.fitted_bins or len(trace),
+        "packet_bytes": fitted.model.packet_bytes or packets.mean_size(fine) or packets.mean_size(trace),
+        "at_once": bool(options.frames),
+    }
+    return Fitted(fitted.model.model_copy(update=learned), fitted.warnings)
+
+
+def _check_traffic(trace: Trace, name: str) -> None:
+    # Looking at the start first spares nearly every trace a pass over all its bins.
+    if trace.bytes[:1024].sum() < LEAST_MEAN * len(trace) and trace.bytes.mean() < LEAST_MEAN:
+        raise UnsuitableTraceError(
+            f"Every bin of the {name} is empty, or all but: there is no traffic to fit."
+        )
 
 
 def _per_bin(name: str, value: Any, bin_seconds: float) -> Any:

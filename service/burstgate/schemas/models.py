@@ -30,6 +30,11 @@ class FitQuery(FitOptions, ReadOptions):
 
     kind: Kind = Field("measured", description="The kind of model.")
     trace: Name | None = Field(None, description="A stored trace to fit, instead of the body.")
+    detail: Name | None = Field(
+        None,
+        description="A stored short, fine trace of the same traffic, such as a capture. It gives the bursts, "
+        "while the long, coarse one gives the level.",
+    )
 
     @property
     def fitting(self) -> FitOptions:
@@ -43,6 +48,7 @@ class FitQuery(FitOptions, ReadOptions):
 class Source(Reply):
     """The trace that a model was fitted to."""
 
+    # Released clients refuse any other field here.
     model_config = ConfigDict(extra="forbid", str_max_length=10_000)
 
     trace: Name | None = Field(None, description="Its name, if it was a stored trace.")
@@ -68,9 +74,12 @@ class ModelBody(Body):
         [], max_length=100, description="The warnings of the fit, to be kept."
     )
     source: Source | None = None
+    detail: Source | None = None
     name: str | None = Field(None, description=_IGNORED)
     version: int | None = Field(None, description=_IGNORED)
     mean_bps: float | None = Field(None, description=_IGNORED)
+    duration_seconds: float | None = Field(None, description=_IGNORED)
+    peak_bps: float | None = Field(None, description=_IGNORED)
     created_at: str | None = Field(None, description=_IGNORED)
 
     @model_validator(mode="after")
@@ -85,7 +94,7 @@ class ModelBody(Body):
     def _can_be_shown(self) -> Self:
         """JSON can spell text that UTF-8 cannot. Once stored, it would fail every reply that holds it."""
         try:
-            self.model_dump_json(include={"warnings", "source"})
+            self.model_dump_json(include={"warnings", "source", "detail"})
         except PydanticSerializationError:
             raise InvalidRequestError(
                 "A text in warnings or source holds half of a surrogate pair: send whole characters."
@@ -124,6 +133,9 @@ class ModelReply(ModelSummary):
     format: int = Field(description="The layout of the parameters.", examples=[1])
     warnings: Warnings
     source: Source | None = Field(description="Null for a model that was not fitted.")
+    detail: Source | None = Field(None, description="The trace that gave the bursts, if another one did.")
+    duration_seconds: float | None = Field(None, description="The span of the traffic that was fitted.")
+    peak_bps: float | None = Field(None, description="The rate in the fullest bin of `source`.")
     parameters: dict[str, Any] = Field(examples=[_SHORT_FORM])
 
 

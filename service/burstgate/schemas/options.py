@@ -36,6 +36,11 @@ class FitOptions(Options):
     scales: int | None = Field(
         None, ge=1, le=MOST_SCALES, description="The depth n: the model spans 2^0 to 2^n bins."
     )
+    frames: bool | None = Field(
+        None,
+        description="Whether each bin is one video frame's payload, sent at once in packets of up to 1,200 "
+        "bytes with 54 bytes of headers each. The default for ffprobe's output and for tables of frames.",
+    )
     root: Literal["symmetric", "asymmetric"] | None = Field(
         None, description="`mwm`: the root's beta law. Symmetric unless that cannot hold the variance."
     )

@@ -40,17 +40,20 @@ async def fit_model(
     services: ServicesDep,
 ) -> ModelReply:
     """Fit the file in the body, or the stored trace named by `trace`, and store it as a new version."""
-    await run_in_threadpool(documents.check_fit, query.kind, query.fitting)
+    await run_in_threadpool(documents.check_fit, query.kind, query.fitting, query.detail is not None)
+    detail = None
+    if query.detail is not None:
+        found = await run_in_threadpool(services.traces.find, query.detail)
+        detail = work.FromStorage(found, services.settings.storage)
     if query.trace is None:
         async with uploaded(request, services, query.reading) as file:
-            fit = await services.pool.run(work.fit, file, query.kind, query.fitting)
+            fit = await services.pool.run(work.fit, file, query.kind, query.fitting, detail)
     else:
         stored = await _stored_trace(query.trace, query, request, services)
-        fit = await services.pool.run(work.fit, stored, query.kind, query.fitting)
+        fit = await services.pool.run(work.fit, stored, query.kind, query.fitting, detail)
     model = await run_in_threadpool(fit.build)
-    return _created(
-        await run_in_threadpool(services.models.put, name, model, fit.warnings, fit.source), response
-    )
+    source = documents.stored_source(fit.source, fit.detail)
+    return _created(await run_in_threadpool(services.models.put, name, model, fit.warnings, source), response)
 
 
 @router.put(
@@ -65,7 +68,7 @@ def put_model(
     if isinstance(body, ProfileBody):
         profile = profiles.find(body.profile)
         return _created(models.put(name, profile.build(body.options), profile.warnings), response)
-    source = None if body.source is None else body.source.model_dump(mode="json")
+    source = documents.stored_source(**body.model_dump(mode="json", include={"source", "detail"}))
     return _created(models.put(name, documents.build(body), body.warnings, source), response)
 
 

@@ -113,12 +113,9 @@ class LocalTrace:
             return backtest(trace, options, done)
 
     def fit(self, kind: models.Kind, options: models.FitOptions, name: str | None = None) -> LocalModel:
-        trace, facts = self._read
+        read = self._read
         with progress("Fitting"):
-            fitted = models.fit(kind, trace, options)
-        fit = work.Fit(kind, fitted.model.parameters(), facts, [*facts.warnings, *fitted.warnings])
-        fields = {"parameters": fit.parameters, "warnings": fit.warnings, "source": fit.source}
-        document = ModelBody.model_validate(fields | {"kind": kind, "bin_seconds": trace.bin_seconds})
+            document = ModelBody.model_validate(vars(work.fit_read(read, kind, options)))
         if name is not None:
             document = document_of(self._run.store(create=True).client.put_model(name, document))
         return LocalModel(self._run, document)

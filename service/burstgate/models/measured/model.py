@@ -10,6 +10,7 @@ from burstgate.models.base import Fitted, ScaledModel, Scales
 from burstgate.models.degenerate import degenerate_trace
 from burstgate.models.depth import LEAST_BINS, choose_depth
 from burstgate.models.measured import drift
+from burstgate.models.measured.detail import MOST_BINS, DetailedCounters
 from burstgate.models.measured.splits import Level, Splitter, fit_levels
 from burstgate.models.tree import share_out, tree_chunks
 from burstgate.numeric.arrays import Floats
@@ -30,7 +31,7 @@ class Measured(ScaledModel):
 
     scales: Scales  # No default: the tables have a depth of their own.
     bins: int = Field(
-        ge=LEAST_BINS, le=2**32, description="The sample's length, which sets the tables' shape."
+        ge=LEAST_BINS, le=MOST_BINS, description="The sample's length, which sets the tables' shape."
     )
     quantiles: list[Ratios] = Field(
         max_length=256, description="A row per scale: quantiles of the window sums, in units of their mean."
@@ -57,18 +58,33 @@ class Measured(ScaledModel):
     @classmethod
     def fit(cls, trace: Trace, options: FitOptions) -> Fitted:
         depth, warnings = choose_depth(len(trace), options.scales)
-        # Rounded up, so that a peak which the trace often reaches is not understated.
-        quantiles = np.ceil(empirical.window_quantiles(trace.bytes) * _PRECISION - 1e-6) / _PRECISION
         model = cls(
             bin_seconds=trace.bin_seconds,
             mean=float(trace.bytes.mean()),
             scales=depth,
             bins=len(trace),
-            quantiles=np.abs(quantiles).tolist(),
+            quantiles=_rounded(empirical.window_quantiles(trace.bytes)),
             drifts=np.round(drift.measure(trace.bytes, depth), 4).tolist(),
             splits=fit_levels(trace.bytes, depth),
         )
         return Fitted(model, (*warnings, *degenerate_trace(trace.bytes)))
+
+    @classmethod
+    def fit_with_detail(cls, trace: Trace, detail: Trace, options: FitOptions) -> Fitted:
+        both = DetailedCounters(trace, detail)
+        depth, warnings = choose_depth(both.bins, options.scales)
+        depth = min(depth, MOST_SCALES)
+        model = cls(
+            bin_seconds=detail.bin_seconds,
+            mean=both.mean,
+            scales=depth,
+            bins=both.bins,
+            fitted_bins=both.bins,
+            quantiles=_rounded(both.quantiles()),
+            drifts=np.round(both.drifts(depth), 4).tolist(),
+            splits=both.splits(depth),
+        )
+        return Fitted(model, (*warnings, *both.warnings()))
 
     def _make_load(self) -> FlowLoad:
         rates = empirical.extended(np.array(self.quantiles), self.bins)
@@ -100,3 +116,9 @@ class Measured(ScaledModel):
             roots=lambda count, rng: np.interp(rng.random(count), below, root_sums),
             split=lambda level, parents, rng: share_out(parents, splitters[level].left_shares(parents, rng)),
         )
+
+
+def _rounded(quantiles: Floats) -> list[list[float]]:
+    """Rounded up, so that a peak which the trace often reaches is not understated."""
+    rows: list[list[float]] = np.abs(np.ceil(quantiles * _PRECISION - 1e-6) / _PRECISION).tolist()
+    return rows

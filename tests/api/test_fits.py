@@ -1,0 +1,67 @@
+"""Fits of frames, of counters with a capture, and what their replies show."""
+
+import json
+
+import numpy as np
+import pytest
+
+from tests.support.jobs import npy
+from tests.support.requests import bursty, problem
+
+SIZES = np.tile([30_000, *[2000] * 24], 20)
+
+
+def ffprobe_output():
+    packets = [
+        {"codec_type": "video", "stream_index": 0, "dts_time": f"{k / 25:.6f}", "size": str(size)}
+        for k, size in enumerate(SIZES)
+    ]
+    return json.dumps({"packets": packets}).encode()
+
+
+def codes(reply):
+    return {warning["code"] for warning in reply["warnings"]}
+
+
+def test_a_reply_shows_the_mean_the_span_and_the_peak(client):
+    reply = client.post("/v1/models/lan/fit?bin=10ms", content=npy(bursty())).json()
+    shown = reply["mean_bps"], reply["duration_seconds"], reply["peak_bps"]
+    assert shown == pytest.approx((bursty().mean() * 800, len(bursty()) / 100, bursty().max() * 800))
+    assert reply["source"].keys() == {"trace", "bins", "total_bytes", "packets", "read_as"}
+
+
+def test_ffprobe_output_is_fitted_as_frames_unless_told_otherwise(client):
+    client.put("/v1/traces/film", content=ffprobe_output())
+    for path, body in (("fit", ffprobe_output()), ("fit?trace=film", b"")):
+        framed = client.post(f"/v1/models/camera/{path}", content=body).json()
+        assert framed["mean_bps"] == pytest.approx(8 * (78_000 + 54 * (25 + 24 * 2)))
+        assert framed["peak_bps"] == pytest.approx((30_000 + 54 * 25) * 8 * 25)
+        assert framed["parameters"]["at_once"]
+    plain = client.post("/v1/models/camera/fit?trace=film&frames=false").json()
+    assert plain["mean_bps"] == pytest.approx(8 * 78_000)
+    assert "at_once" not in plain["parameters"]
+
+
+def test_frames_that_share_a_bin_are_not_passed_over_in_silence(client):
+    merged = client.post("/v1/models/camera/fit?bin=200ms", content=ffprobe_output()).json()
+    assert "frames_merged" in codes(merged)
+
+
+def test_counters_with_a_capture_make_one_model_that_can_be_put_back(client):
+    counters = np.random.default_rng(0).uniform(0.5, 1.5, 2016) * bursty().mean() * 30_000
+    client.put("/v1/traces/week?bin=5min", content=npy(counters))
+    client.put("/v1/traces/capture?bin=10ms", content=npy(bursty()))
+    reply = client.post("/v1/models/lan/fit?trace=week&detail=capture").json()
+    assert (reply["bin_seconds"], reply["duration_seconds"]) == pytest.approx((0.01, 7 * 86400))
+    assert reply["mean_bps"] == pytest.approx(counters.mean() * 8 / 300)
+    assert (reply["source"]["trace"], reply["detail"]["trace"]) == ("week", "capture")
+    copy = client.put("/v1/models/copy", json=reply).json()
+    assert copy == reply | {"name": "copy", "created_at": copy["created_at"]}
+    uploaded = client.post("/v1/models/lan/fit?bin=5min&detail=capture", content=npy(counters)).json()
+    assert uploaded["parameters"] == reply["parameters"]
+
+    swapped = client.post("/v1/models/lan/fit?trace=capture&detail=week")
+    assert "swap" in problem(swapped, 422, "unsuitable_trace")
+    other_kind = client.post("/v1/models/lan/fit?trace=week&detail=capture&kind=mwm")
+    assert "measured" in problem(other_kind, 422, "invalid_request")
+    assert "nothing" in problem(client.post("/v1/models/lan/fit?trace=week&detail=nothing"), 404, "not_found")
