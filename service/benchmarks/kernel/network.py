@@ -39,6 +39,8 @@ class Queue:
 
     interface: str
     address: str
+    capacity_bps: float
+    buffer_bytes: float
 
     def dropped_packets(self) -> int:
         return int(json.loads(run(f"tc -json -statistics qdisc show dev {self.interface} root"))[0]["drops"])
@@ -62,7 +64,7 @@ class Network:
         burst = packet_bytes + 4 + round(capacity_bps / 8 * _TIMER_SLACK_SECONDS)
         shaper = f"tbf rate {capacity_bps:.0f}bit burst {burst} limit {buffer_bytes:.0f}"
         run(f"tc qdisc add dev {name} root {shaper}")
-        return Queue(name, f"10.0.{number}.2")
+        return Queue(name, f"10.0.{number}.2", capacity_bps, buffer_bytes)
 
     @contextmanager
     def far_side(self) -> Iterator[None]:
