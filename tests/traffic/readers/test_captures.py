@@ -150,7 +150,7 @@ def test_captures_are_read_where_no_cache_can_be_written(tmp_path):
     """A file in the place of each cache folder stops even the superuser."""
     package = tmp_path / "burstgate"
     shutil.copytree(Path(burstgate.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__"))
-    blocked = package / "traffic/readers/captures/__pycache__"
+    blocked = package / "traffic/readers/parse/captures/__pycache__"
     blocked.touch()
     (tmp_path / "capture").write_bytes(files.pcap(PACKETS))
     script = (

@@ -5,8 +5,21 @@ from dataclasses import dataclass, field
 
 from burstgate.errors import AmbiguousTraceError, InvalidRequestError, LimitExceededError
 from burstgate.schemas.reading import ReadOptions
-from burstgate.traffic.readers.limits import ReadLimits
 from burstgate.warnings import BurstgateWarning
+
+
+@dataclass(frozen=True, slots=True)
+class ReadLimits:
+    """The most that one file may take: bytes, also after decompression, and bins.
+
+    ``max_document_bytes`` is for the formats that are held in memory whole: workbooks, XML, and JSON other
+    than an array of numbers.
+    """
+
+    max_bytes: int = 2 * 2**30
+    max_bins: int = 2**26
+    max_document_bytes: int = 2**27
+
 
 _MOST_LISTED = 12
 _SPANS = (("years", 365.25 * 86400), ("days", 86400.0), ("h", 3600.0), ("s", 1.0), ("ms", 1e-3), ("µs", 1e-6))

@@ -1,0 +1,1 @@
+"""Stage 7: from packets, flows or steps to bins of equal width."""

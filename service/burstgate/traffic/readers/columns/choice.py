@@ -1,0 +1,206 @@
+"""Which column holds the times, which the amounts, and which the packet counts."""
+
+import re
+from dataclasses import dataclass
+
+from burstgate.errors import InvalidRequestError, UnreadableTraceError
+from burstgate.traffic.readers.columns.names import Role, is_only_direction
+from burstgate.traffic.readers.columns.profiles import Profile, profile_of
+from burstgate.traffic.readers.intake import Intake, ambiguous, listed
+from burstgate.traffic.readers.parse.cells import Kind
+from burstgate.traffic.readers.parse.table import Table
+from burstgate.traffic.readers.times.dates import form_of
+
+_CLOCK = re.compile(r"(?<![\w:.])\d\d?:\d\d:\d\d(?![\w:])")
+_FORMATTED = re.compile(r"[\d.,]{1,20} ?[A-Za-z%/]{1,8}")
+_VALUE_RANKS = (
+    {Role.AMOUNT, Role.SIZE},
+    {Role.PART_SIZE},
+    {Role.PACKETS, Role.UNKNOWN},
+    {Role.OTHER},
+    set(Role),
+)
+
+
+@dataclass(frozen=True)
+class Columns:
+    """The columns chosen, by position. Times in two columns are a day and a time of day."""
+
+    profiles: list[Profile]
+    time: tuple[int, ...]
+    value: int
+    packets: int | None
+
+    @property
+    def spare(self) -> list[Profile]:
+        return [
+            profile for profile in self.profiles if profile.at not in (*self.time, self.value, self.packets)
+        ]
+
+
+def choose_columns(table: Table, intake: Intake) -> Columns:
+    """The caller's choices, then the format's, then what the names and the cells show."""
+    profiles = [profile_of(table, at) for at in range(len(table.names))]
+    time, value, packets = (_given(table, intake, f"{role}_column") for role in ("time", "value", "packets"))
+    value = table.hints.value_column if value is None else value
+    time = table.hints.time_column if intake.options.time_column is None else time
+    free = [profile for profile in profiles if profile.at not in (time, value, packets)]
+    if time is None and intake.options.time_column is None:
+        time = _time(table, free, value is not None, intake)
+        if time is None:
+            _refuse_unread_times(table, free)
+    times = () if time is None else _with_day(profiles, time)
+    free = [profile for profile in free if profile.at not in times]
+    value = _value(table, free) if value is None else value
+    if value in times or packets in (value, *times):
+        raise InvalidRequestError("time_column, value_column and packets_column must be different columns.")
+    counts = [
+        each.at for each in free if (each.role, each.kind) == (Role.PACKETS, Kind.NUMBER) and each.at != value
+    ]
+    amounts = [each for each in profiles if each.role is Role.AMOUNT]
+    # Beside several columns of amounts, a count may belong to another of them.
+    if (
+        intake.options.packets_column is None
+        and len(counts) == 1
+        and [each.at for each in amounts] == [value]
+    ):
+        packets = counts[0]
+    if (
+        not times
+        and intake.options.time_column is None
+        and value
+        and not any(table.names)
+        and profiles[0].has_fractions
+    ):
+        intake.warn(
+            "no_time_column",
+            "Column 1 is not in order, so each row is read as one bin: set time_column=1 if it holds times.",
+        )
+    return Columns(profiles, times, value, packets)
+
+
+def _given(table: Table, intake: Intake, option: str) -> int | None:
+    wanted = getattr(intake.options, option)
+    if wanted is None:
+        return None
+    plain = " ".join(wanted.split())
+    names = [" ".join(name.split()) for name in table.names]
+    if plain.isascii() and plain.isdigit() and 1 <= int(plain) <= len(names):
+        return int(plain) - 1
+    found = [at for at, name in enumerate(names) if name == plain]
+    found = found or [at for at, name in enumerate(names) if name.casefold() == plain.casefold()]
+    if len(found) > 1:
+        numbers = [str(at + 1) for at in found]
+        raise ambiguous(
+            f"Columns {listed(numbers)} are all called {wanted!r}: set {option} to a number.", option, numbers
+        )
+    if found or (plain.lower() == "none" and option != "value_column"):
+        return found[0] if found else None
+    labels = listed(map(table.label, range(len(names))))
+    raise InvalidRequestError(f"{option} {wanted!r} is not a column: the table has {labels}.", option=option)
+
+
+def _time(table: Table, free: list[Profile], has_value: bool, intake: Intake) -> int | None:
+    numeric = [each for each in free if each.kind is Kind.NUMBER]
+    named = [
+        each for each in free if each.kind is Kind.DATE or (each.role is Role.TIME and len(table.names) > 1)
+    ]
+    if named:
+        return max(
+            named, key=lambda each: (each.kind is not Kind.TEXT, each.runs_like_time, len(set(each.cells)))
+        ).at
+    if len(numeric) + has_value < 2:
+        return None
+    if intervals := [each for each in numeric if each.role is Role.INTERVAL]:
+        return intervals[0].at
+    unknown = [each for each in numeric if each.role is Role.UNKNOWN and each.runs_like_time]
+    counting = [each for each in unknown if each.counts_rows]
+    # A few values can rise by chance, so only a longer rise marks a later column as the times.
+    rising = [
+        each
+        for each in unknown
+        if not each.counts_rows and (each.at <= len(counting) or len(each.cells) >= 8)
+    ]
+    if rising and len(numeric) + has_value - len(counting) > 1:
+        return rising[0].at
+    # Under a header, a nameless count of rows is the index that pandas writes.
+    if counting and (table.names[counting[0].at] or not any(table.names)):
+        return _seconds_or_index(table, counting[0].at, intake)
+    return None
+
+
+def _refuse_unread_times(table: Table, free: list[Profile]) -> None:
+    """Reading the rows as one bin each would pass over times that are there, in a form that is not known."""
+    for each in free:
+        timed = [cell for cell in each.cells if _CLOCK.search(cell)] if each.kind is Kind.TEXT else []
+        if len(set(timed)) > 1 and len(timed) * 2 > len(each.cells):
+            raise ambiguous(
+                f"Column {table.label(each.at)!r} has times such as {timed[0][:60]!r}, in a form that is not "
+                "known: write them as 2024-03-09 16:00:00, or set time_column=none if each row is one bin.",
+                "time_column",
+                ["none"],
+            )
+
+
+def _seconds_or_index(table: Table, column: int, intake: Intake) -> int | None:
+    options, doubt = intake.options, f"Column {table.label(column)!r} may count rows or seconds"
+    if options.time_unit or options.layout == "packets":
+        return column
+    if options.bin is None:
+        intake.warn("time_unit_assumed", f"{doubt}. It is read as seconds: set bin if a row is not 1 s long.")
+        return column
+    if options.bin > 1:
+        raise ambiguous(
+            f"{doubt}: set time_column to {column + 1} for seconds, or to none if each row is one bin.",
+            "time_column",
+            [str(column + 1), "none"],
+        )
+    return None
+
+
+def _with_day(profiles: list[Profile], time: int) -> tuple[int, ...]:
+    dates = {each.at: next(filter(form_of, each.cells)) for each in profiles if each.kind is Kind.DATE}
+    days = [at for at, cell in dates.items() if ":" not in cell]
+    clocks = [at for at, cell in dates.items() if form_of(cell) == "time of day"]
+    return (days[0], clocks[0]) if days and clocks and time in (days[0], clocks[0]) else (time,)
+
+
+def _value(table: Table, free: list[Profile]) -> int:
+    numeric = [each for each in free if each.kind is Kind.NUMBER]
+    # Above a single column, what seems a name may be a title.
+    numeric = [
+        each
+        for each in numeric
+        if each.role not in (Role.TIME, Role.INTERVAL, Role.INDEX)
+        or not (len(table.names) > 1 or each.runs_like_time)
+    ]
+    if len(numeric) > 1:
+        numeric = [
+            each for each in numeric if each.role is not Role.UNKNOWN or not each.counts_rows
+        ] or numeric
+    ranked = ([each for each in numeric if each.role in roles] for roles in _VALUE_RANKS)
+    candidates = next(filter(None, ranked), [])
+    if len(candidates) == 1 and is_only_direction(table.names[candidates[0].at]):
+        candidates = [each for each in numeric if each is candidates[0] or each.role is Role.UNKNOWN]
+    labels = [table.label(each.at) for each in candidates]
+    if len(candidates) == 1 and (candidates[0].role is not Role.OTHER or len(table.names) == 1):
+        return candidates[0].at
+    if candidates:
+        may_be_split = table.names == ["", ""] and table.facts.get("delimiter") == "comma"
+        or_else = ", or set decimal=comma if each line is one number" * may_be_split
+        raise ambiguous(
+            f"The traffic may be in column{'s' * (len(labels) > 1)} {listed(labels)}: "
+            f"set value_column to the one that you mean{or_else}.",
+            "value_column",
+            labels,
+        )
+    cells = (cell for each in free if each.kind is Kind.TEXT for cell in each.cells)
+    if formatted := next(filter(_FORMATTED.fullmatch, cells), None):
+        raise UnreadableTraceError(
+            f"Values such as {formatted!r} are in no clear unit of traffic: export plain numbers "
+            "(in Grafana, turn off Formatted data), and set unit."
+        )
+    raise UnreadableTraceError(
+        f"None of the columns {listed(map(table.label, range(len(table.names))))} holds amounts of traffic "
+        "in its first rows: send a table with bytes, bits or a rate, or set value_column."
+    )

@@ -1,0 +1,1 @@
+"""Stage 1: what a file is, under its compression."""

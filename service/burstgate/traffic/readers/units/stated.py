@@ -1,0 +1,107 @@
+"""The unit of a table's values, and what to say when the table does not state one."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from burstgate.errors import InvalidRequestError
+from burstgate.numeric.arrays import Floats
+from burstgate.traffic.readers.columns.names import names_snmp_counter
+from burstgate.traffic.readers.intake import Intake, ambiguous, spoken
+from burstgate.traffic.readers.parse.table import Table
+from burstgate.traffic.readers.units.spelling import (
+    Unit,
+    is_share,
+    mentions_other_unit,
+    names_rate,
+    names_unit,
+    unit_of_header,
+    unit_of_option,
+)
+
+
+def stated_unit(table: Table, column: int, in_cells: Unit | None, intake: Intake) -> Unit | None:
+    """The unit in the cells, else the caller's, else the header's."""
+    given = unit_of_option(intake.options.unit) if intake.options.unit else None
+    name = table.names[column]
+    unit = _of_cells(in_cells, given, name) if in_cells else given or unit_of_header(name)
+    if unit is None and is_share(name):
+        raise ambiguous(
+            f"Column {name!r:.200} is in per cent: multiply it by the link's speed, and set unit.", "unit"
+        )
+    if intake.options.packet_size is None:
+        if unit and unit.packets:
+            raise ambiguous(
+                f"Column {table.label(column)!r} counts packets: set packet_size to the bytes in a packet, "
+                "or set unit if the values are bytes or bits after all.",
+                "packet_size",
+            )
+        return unit
+    if unit and not unit.packets:
+        raise InvalidRequestError(
+            f"packet_size is for counts of packets, but the values are in {unit.name}: "
+            "leave it out, or set unit to packets or pps.",
+            option="packet_size",
+        )
+    unit = unit or Unit("packets", packets=True)
+    return unit.per_second() if not given and names_rate(name) else unit
+
+
+def _of_cells(in_cells: Unit, given: Unit | None, name: str) -> Unit:
+    """Cells such as ``1.5 MB`` are per second if the caller or the header says that they are a rate."""
+    if given and (given.packets != in_cells.packets or (in_cells.period and not given.period)):
+        raise InvalidRequestError(
+            "The cells carry a unit of another kind than unit: leave it out.", option="unit"
+        )
+    if in_cells.period or not (given or names_rate(name) or names_unit(name)):
+        return in_cells
+    stated = given or unit_of_header(name) or Unit().per_second()
+    if stated.period in (None, 1):
+        return in_cells.per_second() if stated.period else in_cells
+    return replace(in_cells, name=f"{in_cells.name}/{stated.period:g}s", period=stated.period)
+
+
+def series_unit(table: Table, column: int, stated: Unit | None, intake: Intake) -> Unit:
+    """The unit of a series from a tool that exports rates is a rate, unless the caller says otherwise."""
+    unit = stated or Unit()
+    if not table.hints.rates or intake.options.unit or unit.period:
+        return unit
+    intake.warn(
+        "unit_assumed",
+        f"The export does not state its unit, so the values are read as {unit.name} per second: "
+        "set unit if they are not, such as unit=bps.",
+    )
+    return unit.per_second()
+
+
+def doubt_bytes(table: Table, column: int, values: Floats, step: float, intake: Intake) -> None:
+    """No unit was stated, and the values were taken as bytes in a step. Say so if they may be a rate."""
+    name, remedy = table.names[column], "set unit, such as bps, kbps, B/s or bytes"
+    if names_rate(name) and step > 1:
+        raise ambiguous(f"Column {name!r:.200} is a rate, but does not say in what unit: {remedy}.", "unit")
+    first = values[:1000]
+    plain = name.casefold() in ("", "value") and (first == np.rint(first)).all()
+    # Wireshark's I/O graph counts packets unless it was told otherwise.
+    is_graph = table.names[0].casefold() == "interval start"
+    if (
+        names_rate(name)
+        or is_graph
+        or (step > 1 and not plain)
+        or mentions_other_unit(f"{table.notes} {name}")
+    ):
+        intake.warn(
+            "unit_assumed",
+            f"Column {table.label(column)!r} states no unit, so each value is read as the bytes in "
+            f"{spoken(step)}. If that is wrong, {remedy}{', or packet_size' * is_graph}.",
+        )
+
+
+def doubt_amounts(name: str, unit: Unit, step: float, intake: Intake) -> None:
+    """Graphing tools keep a counter's name for the rate made from it, and Zabbix says Bits for bit/s."""
+    if step > 1 and (names_snmp_counter(name) or re.search(r"(?i)\bbits (received|sent)", name)):
+        intake.warn(
+            "unit_assumed",
+            f"Each value in column {name!r:.200} is read as the {unit.name} in {spoken(step)}, but such a "
+            "name often stands for a rate. If it does, set unit, such as B/s or bps.",
+        )
