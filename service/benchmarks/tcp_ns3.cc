@@ -33,14 +33,15 @@ int main(int, char** argv) {
   bottleneck.SetChannelAttribute("Delay", TimeValue(Seconds(rtt / 4)));
   bottleneck.SetQueue("ns3::DropTailQueue", "MaxSize", StringValue("1p"));
   NetDeviceContainer ends = bottleneck.Install(router.Get(0), receiver.Get(0));
-  // The device holds one waiting packet of its own, which counts as a part of the buffer.
+  // The device holds one waiting packet of its own, which counts towards the buffer and RED's thresholds.
   const QueueSizeValue limit(QueueSize(BYTES, buffer - 1500));
   TrafficControlHelper discipline;
   if (redProbability > 0) {
     discipline.SetRootQueueDisc(
-        "ns3::RedQueueDisc", "MaxSize", limit, "MinTh", DoubleValue(redMin), "MaxTh", DoubleValue(redMax),
-        "LInterm", DoubleValue(1 / redProbability), "MeanPktSize", UintegerValue(1500), "LinkBandwidth",
-        DataRateValue(DataRate(capacity)), "Gentle", BooleanValue(false), "Wait", BooleanValue(false));
+        "ns3::RedQueueDisc", "MaxSize", limit, "MinTh", DoubleValue(std::max(redMin - 1500, 0.0)), "MaxTh",
+        DoubleValue(redMax - 1500), "LInterm", DoubleValue(1 / redProbability), "MeanPktSize", UintegerValue(1500),
+        "LinkBandwidth", DataRateValue(DataRate(capacity)), "Gentle", BooleanValue(false), "Wait",
+        BooleanValue(false));
   } else {
     discipline.SetRootQueueDisc("ns3::FifoQueueDisc", "MaxSize", limit);
   }

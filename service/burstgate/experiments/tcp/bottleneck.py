@@ -86,7 +86,8 @@ def _red_drops(link: Record, waiting: float, now: float, rng: np.random.Generato
         link.red_average *= (1 - link.red_weight) ** (idle * link.bytes_per_second / PACKET_BYTES)
     link.red_average += link.red_weight * (waiting - link.red_average)
     link.red_updated_at = now
-    if link.red_average < link.red_min:
+    # The average lags behind the queue. As in the authors' simulator, a queue that has drained drops nothing.
+    if link.red_average < link.red_min or waiting <= PACKET_BYTES:
         link.red_count = 0
         return False
     chance = link.red_probability * (link.red_average - link.red_min) / (link.red_max - link.red_min)

@@ -19,7 +19,8 @@ NOTHING = -1
 _IN_FLIGHT, _LOST, _RESENT, _SACKED = range(4)
 _ENDLESS = 2**62
 _ACK_DELAY = 0.04
-_FIRST_TIMEOUT, _LEAST_TIMEOUT, _MOST_TIMEOUT = 1.0, 0.2, 60.0
+_LEAST_TIMEOUT, _MOST_TIMEOUT = 1.0, 60.0
+_TIMER_SLACK = 0.2
 
 
 @compilable
@@ -53,7 +54,7 @@ def run_timers(tcp: Record, marks: Marks, now: float, rng: np.random.Generator) 
     if tcp.start_at <= now:
         size = tcp.least_file_packets * (1 - rng.random()) ** (-1 / tcp.shape)
         tcp.end = tcp.next + math.ceil(min(size, 2.0**50)) if tcp.pause else _ENDLESS
-        tcp.started_at, tcp.start_at, tcp.timeout, tcp.smooth_rtt = now, NEVER, _FIRST_TIMEOUT, 0.0
+        tcp.started_at, tcp.start_at, tcp.timeout, tcp.smooth_rtt = now, NEVER, _LEAST_TIMEOUT, 0.0
         restart(tcp)
     if tcp.unacked == tcp.end and tcp.start_at == NEVER:
         tcp.transfers += 1
@@ -126,7 +127,7 @@ def _recovery_allowance(tcp: Record) -> int:
 
 @compilable
 def _time_out(tcp: Record, marks: Marks, now: float) -> None:
-    if tcp.unacked >= tcp.recovery_end:
+    if tcp.recovering or tcp.unacked >= tcp.recovery_end:
         back_off(tcp)
     for number in range(tcp.unacked, tcp.next):
         if marks[number % len(marks)] in (_IN_FLIGHT, _RESENT):
@@ -145,8 +146,8 @@ def _measure(tcp: Record, rtt: float) -> None:
         tcp.least_rtt = min(tcp.least_rtt, rtt)
     else:
         tcp.smooth_rtt, tcp.least_rtt, tcp.rtt_variation = rtt, rtt, rtt / 2
-    # As in Linux, the floor is on the allowance for variation, so a steady long round trip never times out.
-    tcp.timeout = min(tcp.smooth_rtt + max(4 * tcp.rtt_variation, _LEAST_TIMEOUT), _MOST_TIMEOUT)
+    wanted = tcp.smooth_rtt + max(4 * tcp.rtt_variation, _TIMER_SLACK)
+    tcp.timeout = min(max(wanted, _LEAST_TIMEOUT), _MOST_TIMEOUT)
 
 
 @compilable
