@@ -39,3 +39,14 @@ def test_a_link_above_the_peak_has_no_queue(client):
 
 def test_an_unknown_trace_is_not_found(client):
     assert client.get("/v1/traces/absent/replay?capacity=1Mbps&buffer=0").json()["code"] == "not_found"
+
+
+def test_frames_are_replayed_as_whole_packets_with_their_headers(client):
+    table = "".join(f"[PACKET]\npts_time={frame / 25}\nsize=6000\n[/PACKET]\n" for frame in range(100))
+    client.put("/v1/traces/camera", content=table).raise_for_status()
+    query = "/v1/traces/camera/replay?capacity=2Mbps&buffer=4000&measure=loss"
+    found = client.get(query).json()
+    assert (found["packets"], found["loss_ratio"]) == (True, pytest.approx(0.4))
+    assert found["max_queue_bytes"] == pytest.approx(5 * 1254)
+    assert client.get(f"{query}&overhead=100").json()["loss_ratio"] == pytest.approx(0.6)
+    assert client.get(f"{query}&packets=false").json()["loss_ratio"] == 0

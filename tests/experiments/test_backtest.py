@@ -59,7 +59,8 @@ def test_on_bursty_traffic_the_gaussian_loses_and_safe_holds(found):
     assert (found.best_kind, found.best_method) == ("measured", "msq")
     assert (found.safe_kind, found.safe_held) == ("measured", True)
     assert next(score for score in found.scores if score.name == "wig:msq").target_kept == 0
-    assert "measured:msq predicts best" in found.summary
+    assert found.summary.startswith("Use the kind measured with the method safe: it kept 4 of 4 targets")
+    assert "The closest estimate is measured:msq" in found.summary
 
 
 def test_the_rules_of_thumb_see_only_the_fitted_part(found):
@@ -69,14 +70,41 @@ def test_the_rules_of_thumb_see_only_the_fitted_part(found):
             "peak": seen.max(),
             "mean-plus-margin": 2 * seen.mean(),
             "gaussian": stats.norm.isf(0.01, seen.mean(), seen.std()),
+            "pras": seen.mean() + np.sqrt(-2 * np.log(0.01)) * seen.std(),
         }
     )
+
+
+def test_the_rule_of_pras_takes_the_variance_over_the_buffers_delay(found):
+    rates = (BURSTY[:15_000:2] + BURSTY[1:15_000:2]) * 400
+    expected = rates.mean() + np.sqrt(-2 * np.log(0.001) * rates.var())
+    assert found.rules[-1].predictions[-1].capacity_bps == pytest.approx(expected)
+
+
+def test_a_loss_target_is_scored_by_the_bytes_that_a_finite_buffer_drops():
+    found = run(kinds=["measured"], buffers=["20kB"], targets=["1%"], measure="loss")
+    waiting = lost = 0
+    for amount in BURSTY[15_000:].tolist():
+        waiting = max(waiting + amount - found.cases[0].capacity_bps / 800, 0)
+        lost, waiting = lost + max(waiting - 20_000, 0), min(waiting, 20_000)
+    assert lost / BURSTY[15_000:].sum() == pytest.approx(0.01, rel=0.002)
+    assert found.scores[0].median_error < 0.15
+    assert all(
+        each.predictions[0].target_kept == (each.predictions[0].loss_ratio <= 0.01) for each in found.rules
+    )
+
+
+def test_frames_need_the_capacity_that_sends_one_whole_within_the_delay():
+    options = BacktestOptions(kinds=["measured"], frames=True, overhead=24, targets=[0.01], measure="loss")
+    found = backtest(Trace(np.full(200, 6000.0), 0.04), options)
+    assert (found.packets, found.scores[0].median_error < 0.05) == (True, True)
+    assert found.cases[0].capacity_bps == pytest.approx(5 * (1254 + 24) * 8 / 0.005, rel=2e-4)
 
 
 def test_safe_is_said_to_fail_when_the_traffic_triples():
     found = run(np.r_[BURSTY, 3 * BURSTY])
     assert found.safe_held is False
-    assert "did not hold" in found.summary
+    assert "% to its capacity: without that it kept only 0 of 6 targets" in found.summary
     assert "traffic_changed" in codes(found)
 
 
@@ -91,9 +119,9 @@ def test_a_failure_of_safe_is_told_by_its_worst_case():
 
 
 def test_the_summary_owns_up_to_a_poor_best_and_to_a_weak_test(found):
-    assert "poorly" not in found.summary
+    assert "poor" not in found.summary
     assert "weak" not in found.summary
-    assert "predicts best, but poorly" in run(np.r_[BURSTY, 3 * BURSTY]).summary
+    assert "though a poor one" in run(np.r_[BURSTY, 3 * BURSTY]).summary
     assert "weak test: the replay is too short for a target" in run(targets=[1e-9]).summary
     assert "weak test: the models had seen" in run(fit_share=1).summary
 
@@ -101,6 +129,7 @@ def test_the_summary_owns_up_to_a_poor_best_and_to_a_weak_test(found):
 def test_without_safe_there_is_no_verdict_on_it():
     found = run(methods=["msq", "msq"], targets=[1e-6])
     assert (found.safe_held, len(found.scores)) == (None, 2)
+    assert found.summary.startswith("Use the method safe for a promise")
     assert "beyond_data" in codes(found)
 
 

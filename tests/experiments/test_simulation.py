@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pydantic import ValidationError
 
-from burstgate import models
+from burstgate import models, queueing
 from burstgate.errors import InvalidRequestError, LimitExceededError, UnsuitableTraceError
 from burstgate.experiments.simulation import SimulationOptions, check_simulation, simulate
 from burstgate.experiments.simulation.sources import Runs
@@ -216,3 +216,30 @@ def test_awkward_traces_give_finite_ordered_intervals(options):
             for each in found.buffers:
                 for share in (each.overflow, each.loss_ratio):
                     assert 0 <= share.low <= share.value <= share.high <= 1, name
+
+
+def test_whole_packets_queue_where_a_fluid_does_not():
+    trace = Trace(np.full(160, 2000.0), 1, packets=np.full(160, 2.0))
+    link = {"capacity": "4000B/s", "buffers": [500, 1000]}
+    assert simulate(trace, SimulationOptions(**link)).max_queue_bytes == 0
+    found = simulate(trace, SimulationOptions(**link, packets=True))
+    assert (found.packets, found.max_queue_bytes, found.mean_queue_bytes.value) == (True, 1000, 250)
+    assert [(each.overflow.value, each.loss_ratio.value) for each in found.buffers] == [(0.25, 1), (0, 0)]
+    assert "bin_wider_than_buffer" in {warning.code for warning in found.warnings}
+
+
+def test_two_calls_at_random_phases_collide_as_often_as_their_packets_overlap():
+    call = models.build("constant", 0.02, {"mean": 214, "packet_bytes": 214, "at_once": True})
+    options = SimulationOptions(capacity=8 * 250 / 0.005, buffers=[250], overhead=36, runs=1000, length=16)
+    found = simulate([(call, 2)], options, seed=1)
+    assert (found.packets, found.utilization) == (True, pytest.approx(0.5))
+    assert found.mean_bps == pytest.approx(2 * 250 * 8 / 0.02)
+    # Half of all pairs of phases overlap, and then one of the two calls is lost.
+    assert found.buffers[0].loss_ratio.value == pytest.approx(0.25, abs=0.025)
+
+
+def test_the_prediction_follows_the_measure():
+    model = models.build("mwm", 1, {"mean": 7, "std": 7, "hurst": 0.6, "scales": 10})
+    options = SimulationOptions(capacity=80, buffers=[30], runs=8, length=2**13, measure="loss")
+    found = simulate(model, options).buffers[0]
+    assert found.predicted == queueing.tail(model.load, 80, 30, "msq", "loss").probability

@@ -39,8 +39,9 @@ def make_plan(request: JobRequest, services: Services) -> tuple[Plan, dict[str, 
         case SimulationRequest():
             plan, chosen = _simulation(request, services)
         case BacktestRequest():
-            options = _options(request, BacktestOptions)
-            plan, chosen = BacktestPlan(trace=services.traces.find(request.trace), options=options), {}
+            trace = services.traces.find(request.trace)
+            options = _options(request, BacktestOptions).for_trace(trace.read_as)
+            plan, chosen = BacktestPlan(trace=trace, options=options), {}
         case TcpRequest():
             plan, chosen = _tcp(request, services)
     shown = {"type": request.type} | request.model_dump(mode="json") | chosen | {"seed": plan.seed}
@@ -58,7 +59,8 @@ def _synthesis(request: SynthesisRequest, services: Services) -> tuple[Plan, dic
 def _simulation(request: SimulationRequest, services: Services) -> tuple[Plan, dict[str, Any]]:
     options = _options(request, SimulationOptions)
     if request.trace is not None:
-        return SimulationPlan(trace=services.traces.find(request.trace), options=options), {}
+        trace = services.traces.find(request.trace)
+        return SimulationPlan(trace=trace, options=options.for_trace(trace.read_as)), {}
     flows = request.flows or [DemandBody(model=request.model or "", version=request.version)]
     mix, shown = _mix(flows, services)
     plan = SimulationPlan(flows=mix, options=options, seed=_seed(request.seed))

@@ -6,7 +6,6 @@ from typing import Any
 
 from burstgate import models
 from burstgate.catalog.traces import StoredTrace, TraceFacts, load_trace, save_trace
-from burstgate.experiments import evidence
 from burstgate.models.packets import framed, packets_of
 from burstgate.store.files import FileStore, needing_room
 from burstgate.traffic import Trace
@@ -127,8 +126,3 @@ def _source(trace: Trace, facts: TraceFacts, frames: bool) -> dict[str, Any]:
 def analysis(source: FromFile | FromStorage, options: AnalysisOptions) -> Analysis:
     """Read a trace and analyse it."""
     return analyze(source.read()[0], options)
-
-
-def replay(source: FromFile | FromStorage, capacity_bps: float, buffer_bytes: float) -> evidence.Replay:
-    """Read a trace and play it through a queue."""
-    return evidence.replay(source.read()[0], capacity_bps, buffer_bytes)

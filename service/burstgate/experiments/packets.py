@@ -57,8 +57,7 @@ def count_in_trace(total_bytes: float, packets: float | None) -> float:
 def count_per_second(flows: Flows) -> float:
     """About how many packets some flows send."""
     return sum(
-        count * max(model.mean_bps / 8 / _packet_bytes(model), model.at_once / model.bin_seconds)
-        for model, count in flows
+        count * model.mean_bps / 8 / (model.packet_bytes or _packet_bytes(model)) for model, count in flows
     )
 
 
@@ -101,9 +100,10 @@ def of_flows(flows: Flows, seconds: float, rng: np.random.Generator, overhead: f
     return Packets.merged(drawn)
 
 
-def hides_bursts(model: Model) -> bool:
-    """Whether the real traffic may be burstier within a bin than its packets are here."""
-    return not model.at_once and model.kind != "constant"
+def paced_bin_seconds(flows: Flows) -> float:
+    """The widest bin within which the real traffic may be burstier than its packets are here."""
+    paced = [model for model, _ in flows if not model.at_once and model.kind != "constant"]
+    return max((model.bin_seconds for model in paced), default=0.0)
 
 
 def about_wide_bins(bin_seconds: float, buffer_seconds: float) -> list[BurstgateWarning]:

@@ -6,6 +6,7 @@ does not fit whole is dropped whole. So a buffer given as a delay bounds the tim
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -69,6 +70,11 @@ class Packets:
     def __len__(self) -> int:
         return len(self.times)
 
+    @cached_property
+    def gaps(self) -> Floats:
+        """The time from each arrival to the next, or to the end."""
+        return np.diff(self.times, append=self.seconds)
+
     def part(self, start: float, seconds: float) -> "Packets":
         """The packets of a stretch of time, which then begins at 0."""
         first, last = np.searchsorted(self.times, [start, start + seconds])
@@ -106,6 +112,17 @@ def departures(packets: Packets, capacity_bps: float, buffer_bytes: float = math
     return left
 
 
+def queue_lengths(packets: Packets, capacity_bps: float) -> Floats:
+    """The bytes in an endless queue just after each arrival."""
+    return (departures(packets, capacity_bps) - packets.times) * (capacity_bps / 8)
+
+
+def seconds_above(packets: Packets, lengths: Floats, capacity_bps: float, buffer_bytes: float) -> Floats:
+    """For how long, from each arrival to the next, ``queue_lengths`` stay above a buffer."""
+    seconds: Floats = np.clip((lengths - buffer_bytes) * (8 / capacity_bps), 0, packets.gaps)
+    return seconds
+
+
 def loss(packets: Packets, capacity_bps: float, buffer_bytes: float) -> float:
     """The share of bytes that a buffer of ``buffer_bytes`` drops."""
     lost = float(packets.sizes[departures(packets, capacity_bps, buffer_bytes) == DROPPED].sum())
@@ -114,8 +131,8 @@ def loss(packets: Packets, capacity_bps: float, buffer_bytes: float) -> float:
 
 def overflow(packets: Packets, capacity_bps: float, buffer_bytes: float) -> float:
     """The share of time for which an endless queue holds more than ``buffer_bytes``."""
-    above = departures(packets, capacity_bps) - packets.times - buffer_bytes * 8 / capacity_bps
-    return float(np.clip(above, 0, np.diff(packets.times, append=packets.seconds)).sum()) / packets.seconds
+    lengths = queue_lengths(packets, capacity_bps)
+    return float(seconds_above(packets, lengths, capacity_bps, buffer_bytes).sum()) / packets.seconds
 
 
 def measured(packets: Packets, capacity_bps: float, buffer_bytes: float, measure: Measure) -> float:

@@ -5,14 +5,14 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from burstgate.schemas.base import Result, Warnings
-from burstgate.schemas.fields import NOT_EMPTY, NUMBER, Buffer, Capacity
-from burstgate.schemas.options import Options
+from burstgate.schemas.fields import NOT_EMPTY, NUMBER, Buffer, Capacity, Measure, Target
+from burstgate.schemas.simulation import LOSS, OVERFLOW, WireOptions
 from burstgate.schemas.vocabulary import KINDS, METHODS, Kind, Method
 
-Rule = Literal["peak", "mean-plus-margin", "gaussian"]
+Rule = Literal["peak", "mean-plus-margin", "gaussian", "pras"]
 
 
-class BacktestOptions(Options):
+class BacktestOptions(WireOptions):
     """Choices for a backtest. Every buffer is tried with every target."""
 
     kinds: Annotated[tuple[Kind, ...], NOT_EMPTY] = Field(
@@ -29,11 +29,13 @@ class BacktestOptions(Options):
     buffers: Annotated[tuple[Buffer, ...], NOT_EMPTY] | None = Field(
         default=None,
         max_length=16,
-        description="Sizes or delays. By default the traffic of 1, 8 and 64 mean bins.",
+        description="Sizes or delays. "
+        "By default the traffic of 1, 8 and 64 mean bins; with packets, 5, 20 and 100 ms.",
     )
-    targets: Annotated[tuple[Annotated[float, Field(ge=1e-12, lt=1)], ...], NOT_EMPTY] = Field(
-        default=(1e-2, 1e-3), max_length=8
+    targets: Annotated[tuple[Annotated[Target, Field(ge=1e-12)], ...], NOT_EMPTY] = Field(
+        default=(1e-2, 1e-3), max_length=8, description="Shares or percentages."
     )
+    measure: Measure = "overflow"
     capacity: Capacity | None = Field(
         default=None, description="For the tail curves. By default the median of what the cases need."
     )
@@ -56,7 +58,8 @@ class Prediction(Result):
 
     capacity_bps: float
     capacity_ratio: float = Field(description="Over the capacity needed; below 1 is too little.")
-    overflow: float = Field(description="The share of replayed bins that overflow.")
+    overflow: float = Field(description=OVERFLOW)
+    loss_ratio: float | None = Field(default=None, description=f"For the measure `loss`. {LOSS}")
     target_kept: bool
 
 
@@ -69,14 +72,14 @@ class Score(Result):
     median_error: float = Field(description="Of the capacity, as a share of the capacity needed.")
     median_capacity_ratio: float
     target_kept: float = Field(description="The share of cases in which the target was kept.")
-    missed_tenfold: float = Field(description="The share in which overflow was over ten times the target.")
+    missed_tenfold: float = Field(description="The share in which it was missed over tenfold.")
     predictions: list[Prediction] = Field(description="One for each of `cases`.")
-    tail: list[float] | None = Field(default=None, description="P(Q > b) at each of `tail.buffers_bytes`.")
+    tail: list[float] | None = Field(default=None, description="The measure at each of `tail.buffers_bytes`.")
     warnings: Warnings = Field(default_factory=list)
 
 
 class ReplayedTail(Result):
-    """The share of replayed bins that overflow each buffer, at one capacity."""
+    """The replayed overflow or loss of each buffer, at one capacity."""
 
     capacity_bps: float
     buffers_bytes: list[float]
@@ -95,6 +98,8 @@ class Backtest(Result):
     """Predictions against replay."""
 
     bin_seconds: float
+    measure: Measure = "overflow"
+    packets: bool = Field(default=False, description="Whether whole packets were replayed.")
     fitted_bins: int
     replayed_bins: int
     held_out: bool = Field(description="Whether the replayed traffic is other than the fitted.")
@@ -106,10 +111,12 @@ class Backtest(Result):
     safe_held: bool | None = Field(
         description="Whether `safe` on `safe_kind` kept every target; null if it was not tried."
     )
-    summary: str = Field(description="The verdict in words.")
+    summary: str = Field(
+        description="The verdict in words: first what to use, and whether it kept the targets."
+    )
     cases: list[Case]
     scores: list[Score] = Field(description="Each kind and method, the least median error first.")
-    rules: list[Score] = Field(description="The rules of thumb: `peak`, `mean-plus-margin`, `gaussian`.")
+    rules: list[Score] = Field(description="Of thumb: `peak`, `mean-plus-margin`, `gaussian`, `pras`.")
     tail: ReplayedTail
     skipped: list[Skipped]
     warnings: Warnings

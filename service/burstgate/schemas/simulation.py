@@ -1,19 +1,80 @@
 """What a simulation is asked, and what it answers."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
 from burstgate.schemas.base import Result, Warnings
-from burstgate.schemas.fields import NOT_EMPTY, NUMBER, Buffer, Capacity, Seconds
+from burstgate.schemas.fields import NOT_EMPTY, NUMBER, Buffer, Capacity, Measure, Seconds, Size
 from burstgate.schemas.options import Options
 from burstgate.schemas.vocabulary import Method
 
 LEAST_RUN_BINS = 16
 MOST_RUN_BINS = 2**22
 
+OVERFLOW = "The share of bins (with packets: of time) in which an endless queue holds more than the buffer."
+LOSS = "The share of bytes that a buffer of this size drops."
 
-class SimulationOptions(Options):
+
+class WireOptions(Options):
+    """How traffic is put on the wire for a replay."""
+
+    packets: bool | None = Field(
+        default=None,
+        description="Replay whole packets, not a fluid. The default for frames, for models that send their "
+        "bins at once, and with `overhead`.",
+    )
+    frames: bool | None = Field(
+        default=None,
+        description="Each bin of the trace is one frame's payload, sent at once in packets with headers. "
+        "The default for a trace that was read as frames.",
+    )
+    overhead: Size = Field(default=0.0, description="Bytes that the link adds to each packet.")
+
+    @model_validator(mode="after")
+    def _overhead_needs_packets(self) -> Self:
+        if self.overhead and self.packets is False:
+            raise ValueError("overhead is added to whole packets: leave out packets=false")
+        return self
+
+    def wants_packets(self, at_once: bool = False) -> bool:
+        """Whether whole packets are replayed, given whether some model sends its bins ``at_once``."""
+        return bool(self.frames or self.overhead or at_once) if self.packets is None else self.packets
+
+    def for_trace(self, read_as: dict[str, Any]) -> Self:
+        """The options, with the default for a trace that was read in this way."""
+        return (
+            self.model_copy(update={"frames": True})
+            if self.frames is None and read_as.get("frames")
+            else self
+        )
+
+
+class ReplayQuery(WireOptions):
+    """The link that a trace is played on."""
+
+    capacity: Capacity
+    buffer: Buffer
+    measure: Measure = "overflow"
+
+
+class Replay(Result):
+    """A trace played through a queue, from an empty start."""
+
+    bins: int
+    packets: bool = Field(default=False, description="Whether whole packets were replayed.")
+    capacity_bps: float
+    buffer_bytes: float
+    overflow: float = Field(description=OVERFLOW)
+    loss_ratio: float | None = Field(default=None, description=f"For the measure `loss`. {LOSS}")
+    max_queue_bytes: float
+    peak_bps: float = Field(description="The rate in the fullest bin.")
+    buffers_bytes: list[float] = Field(description="Up to the longest queue.")
+    tail: list[float] = Field(description="The overflow at each of `buffers_bytes`.")
+    loss: list[float] | None = Field(default=None, description="For the measure `loss`: the loss at each.")
+
+
+class SimulationOptions(WireOptions):
     """Choices for a simulation; what is left out is chosen from the traffic."""
 
     capacity: Capacity | None = Field(default=None, description="Bit/s, or a rate such as 100Mbps.")
@@ -35,6 +96,7 @@ class SimulationOptions(Options):
     method: Method | None = Field(
         default=None, description="Models: the formula shown beside the replay; `msq` by default."
     )
+    measure: Measure = "overflow"
 
     @model_validator(mode="after")
     def _one_of_each(self) -> Self:
@@ -56,9 +118,9 @@ class BufferResult(Result):
     """What happens at one size of buffer."""
 
     buffer_bytes: float
-    overflow: Interval = Field(description="Endless buffer: the share of bins that end with more waiting.")
-    loss_ratio: Interval = Field(description="A buffer of this size: the share of bytes that are dropped.")
-    predicted: float | None = Field(description="Models: the overflow by `method`.")
+    overflow: Interval = Field(description=OVERFLOW)
+    loss_ratio: Interval = Field(description=LOSS)
+    predicted: float | None = Field(description="Models: the `measure`, by `method`.")
 
 
 class Simulation(Result):
@@ -70,6 +132,8 @@ class Simulation(Result):
     warm_up_bins: int = Field(description="Played before each run is measured.")
     seed: int | None = Field(description="Null for a trace.")
     method: Method | None
+    measure: Measure = "overflow"
+    packets: bool = Field(default=False, description="Whether whole packets were replayed.")
     capacity_bps: float
     mean_bps: float = Field(description="Of the traffic that was played.")
     utilization: float = Field(description="The trace's or the models' mean rate over the capacity.")

@@ -8,24 +8,17 @@ from fastapi.concurrency import run_in_threadpool
 from burstgate import errors
 from burstgate.api.dependencies import ServicesDep
 from burstgate.api.problems import problems
-from burstgate.catalog import work
-from burstgate.experiments.evidence import Replay
-from burstgate.schemas.base import Body, Name
-from burstgate.schemas.fields import Buffer, Capacity
+from burstgate.jobs.work.simulation import replay_stored
+from burstgate.schemas.base import Name
+from burstgate.schemas.simulation import Replay, ReplayQuery
 
 router = APIRouter(prefix="/v1/traces", tags=["traces"])
 
-
-class ReplayQuery(Body):
-    """The link that a trace is played on."""
-
-    capacity: Capacity
-    buffer: Buffer
+_REFUSED = problems(errors.NotFoundError, errors.LimitExceededError, errors.QueueFullError)
 
 
-@router.get("/{name}/replay", responses=problems(errors.NotFoundError, errors.QueueFullError))
+@router.get("/{name}/replay", responses=_REFUSED)
 async def replay_trace(name: Name, query: Annotated[ReplayQuery, Query()], services: ServicesDep) -> Replay:
-    """How often the trace overflows a buffer. A simulation job also gives intervals and the loss ratio."""
+    """How often the trace overflows a buffer, or what it loses. A simulation job also gives intervals."""
     stored = await run_in_threadpool(services.traces.find, name)
-    source = work.FromStorage(stored, services.settings.storage)
-    return await services.pool.run(work.replay, source, query.capacity, query.buffer.size(query.capacity))
+    return await services.pool.run(replay_stored, stored, services.settings.storage, query)

@@ -4,28 +4,22 @@ import statistics
 from collections.abc import Callable, Sequence
 from typing import Any
 
-import numpy as np
-
+from burstgate.experiments.playback import Playback
 from burstgate.experiments.vocabulary import curve_buffers
-from burstgate.queueing import replay
 from burstgate.schemas.backtest import Case, Prediction, ReplayedTail, Score
-from burstgate.traffic import Trace
-from burstgate.units import Buffer
+from burstgate.units import Buffer, Measure, Target
 
-Sizer = Callable[[Buffer, float], float]
+Sizer = Callable[[Buffer, Target], float]
 """Predicts the capacity, in bit/s, that a buffer and a target need."""
-
-_PRECISION = 1e-4
 
 
 class Scorer:
     """Knows what each pair of a buffer and a target truly needs."""
 
     def __init__(
-        self, played: Trace, questions: Sequence[tuple[Buffer, float]], tick: Callable[[], object]
+        self, played: Playback, questions: Sequence[tuple[Buffer, Target]], tick: Callable[[], object]
     ) -> None:
-        self._series, self._to_bps = played.bytes, 8 / played.bin_seconds
-        self._questions, self._tick = questions, tick
+        self._played, self._questions, self._tick = played, questions, tick
         self.cases = [self._case(*question) for question in questions]
 
     def score(self, name: str, sizer: Sizer, **more: Any) -> Score:
@@ -34,14 +28,18 @@ class Scorer:
         for (buffer, target), case in zip(self._questions, self.cases, strict=True):
             self._tick()
             capacity = sizer(buffer, target)
-            overflow = self._overflow(capacity, buffer)
-            tenfold.append(overflow > 10 * target)
+            found = {
+                measure: self._played.curve(capacity, [buffer.size(capacity)], measure)[0]
+                for measure in {"overflow", target.measure}
+            }
+            tenfold.append(not target.is_met(found[target.measure] / 10))
             predictions.append(
                 Prediction(
                     capacity_bps=capacity,
                     capacity_ratio=capacity / case.capacity_bps,
-                    overflow=overflow,
-                    target_kept=overflow <= target,
+                    overflow=found["overflow"],
+                    loss_ratio=found.get("loss"),
+                    target_kept=target.is_met(found[target.measure]),
                 )
             )
         return Score(
@@ -54,39 +52,19 @@ class Scorer:
             **more,
         )
 
-    def tail(self, capacity_bps: float) -> ReplayedTail:
+    def tail(self, capacity_bps: float, measure: Measure) -> ReplayedTail:
         """The replayed tail, over the buffers that the queue reaches."""
-        lengths = replay.queue_lengths(self._series, capacity_bps / self._to_bps)
-        buffers = curve_buffers(float(lengths.max()) or float(self._series.max()))
-        shares = [int(np.count_nonzero(lengths > size)) / len(lengths) for size in buffers]
+        played = self._played
+        buffers = curve_buffers(played.longest_queue(capacity_bps) or float(played.trace.bytes.max()))
+        shares = played.curve(capacity_bps, buffers, measure)
         return ReplayedTail(capacity_bps=capacity_bps, buffers_bytes=buffers, replay=shares)
 
-    def _overflow(self, capacity_bps: float, buffer: Buffer) -> float:
-        # Converting units must not round a capacity that equals the peak to just below it.
-        return replay.overflow(
-            self._series, capacity_bps / self._to_bps * (1 + 1e-14), buffer.size(capacity_bps)
-        )
-
-    def _case(self, buffer: Buffer, target: float) -> Case:
+    def _case(self, buffer: Buffer, target: Target) -> Case:
         self._tick()
-        needed = replay.needed_capacity(self._series, buffer.bytes, target) * self._to_bps
-        if buffer.seconds:
-            needed = self._with_delay(buffer, target, needed)
+        needed = self._played.needed_bps(buffer, target)
         return Case(
             buffer_bytes=buffer.size(needed),
             buffer_seconds=buffer.seconds or None,
-            target=target,
+            target=target.limit,
             capacity_bps=needed,
         )
-
-    def _with_delay(self, buffer: Buffer, target: float, unbuffered_bps: float) -> float:
-        """The capacity needed when the buffer grows with it."""
-        from scipy.optimize import bisect
-
-        def verdict(capacity_bps: float) -> float:
-            return 1.0 if self._overflow(capacity_bps, buffer) <= target else -1.0
-
-        least = float(self._series.mean()) / 2 * self._to_bps
-        if verdict(least) > 0:
-            return least
-        return float(bisect(verdict, least, unbuffered_bps, xtol=least * _PRECISION)) + least * _PRECISION

@@ -1,5 +1,6 @@
 """What the scores of a backtest come to, and how far to trust it."""
 
+import math
 from typing import Any
 
 from burstgate.schemas.backtest import Case, Score
@@ -13,17 +14,18 @@ _WEAKNESSES = {
     "not_held_out": "the models had seen the replayed traffic",
     "beyond_data": "the replay is too short for a target",
     "short_run": "the replay ends before a buffer has filled for long",
+    "bin_wider_than_buffer": "the bins hide bursts that would fill a buffer",
 }
 
 
 def verdict(scores: list[Score], warnings: list[BurstgateWarning]) -> dict[str, Any]:
-    """The best kind, and whether ``safe`` held, from scores with the least error first."""
+    """What to use and whether it held, then the closest estimate. The scores have the least error first."""
     best = next((score for score in scores if score.method != "safe"), scores[0])
     cautious = {score.kind: score for score in scores if score.method == "safe"}
     safe = cautious.get("measured") or cautious.get(best.kind)
-    sentences = [_about_best(best)]
-    if safe:
-        sentences.append(_about_safe(safe))
+    sentences = [_about_safe(safe) if safe else "Use the method safe for a promise: it was not tested here."]
+    if best.method != "safe":
+        sentences.append(_about_best(best))
     if flaws := [_WEAKNESSES[warning.code] for warning in warnings if warning.code in _WEAKNESSES]:
         sentences.append(f"This is a weak test: {', and '.join(flaws)}.")
     return {
@@ -35,10 +37,12 @@ def verdict(scores: list[Score], warnings: list[BurstgateWarning]) -> dict[str, 
     }
 
 
-def split_warnings(seen: Trace, played: Trace, cases: list[Case]) -> list[BurstgateWarning]:
+def split_warnings(
+    seen: Trace, played: Trace, cases: list[Case], *, held_out: bool
+) -> list[BurstgateWarning]:
     """Why the verdict may not carry over to other traffic."""
     warnings, target = [], min(case.target for case in cases)
-    if seen is played:
+    if not held_out:
         detail = (
             "The fitted traffic was replayed, which flatters every model: "
             "set fit_share below 1 to test on traffic that they have not seen."
@@ -63,10 +67,10 @@ def split_warnings(seen: Trace, played: Trace, cases: list[Case]) -> list[Burstg
 
 
 def _about_best(best: Score) -> str:
-    poorly = ", but poorly" if best.median_error > _MOST_USEFUL_ERROR else ""
+    poorly = ", though a poor one," if best.median_error > _MOST_USEFUL_ERROR else ""
     return (
-        f"{best.name} predicts best{poorly}: its capacity is off by {best.median_error:.1%} in the median, "
-        f"and kept {_kept(best)}."
+        f"The closest estimate{poorly} is {best.name}: it is off by {best.median_error:.1%} in the median, "
+        f"has no margin, and kept {_kept(best)}."
     )
 
 
@@ -74,13 +78,15 @@ def _about_safe(safe: Score) -> str:
     """A success is told by its usual cost, and a failure by its worst case, which a median would hide."""
     if safe.target_kept == 1:
         return (
-            f"safe on {safe.kind} held: it kept {_kept(safe)}, "
+            f"Use the kind {safe.kind} with the method safe: it kept {_kept(safe)}, "
             f"with {safe.median_capacity_ratio:.2f} times the capacity needed."
         )
     least = min(found.capacity_ratio for found in safe.predictions)
+    added = max(math.ceil(100 / least - 100), 1)
     return (
-        f"safe on {safe.kind} did not hold: it kept {_kept(safe)}, "
-        f"and at worst gave {1 - least:.1%} less than the capacity needed."
+        f"Use the kind {safe.kind} with the method safe, and add {added}% to its capacity: "
+        f"without that it kept only {_kept(safe)}, "
+        f"and at worst gave {max(1 - least, 0):.1%} less than the capacity needed."
     )
 
 

@@ -1,11 +1,11 @@
 """A simulation, from its options to its result."""
 
-from collections.abc import Iterable
-
 import numpy as np
 
 from burstgate import queueing
 from burstgate.errors import InvalidRequestError, UnsuitableTraceError
+from burstgate.experiments.packets import about_wide_bins, paced_bin_seconds
+from burstgate.experiments.playback import Playback
 from burstgate.experiments.simulation.intervals import (
     COMMON_SHARE,
     correlation_widening,
@@ -13,10 +13,10 @@ from burstgate.experiments.simulation.intervals import (
     rare_cluster,
 )
 from burstgate.experiments.simulation.sources import Runs, Source
-from burstgate.experiments.simulation.tally import Batch, Queues
+from burstgate.experiments.simulation.tally import Batch, Queues, packet_batches
 from burstgate.experiments.simulation.warnings import OVERLOAD, about_batches, slow_to_drain, slow_to_fill
 from burstgate.experiments.vocabulary import Progress, curve_buffers, unheard
-from burstgate.numeric.arrays import Floats
+from burstgate.queueing import packet_queue
 from burstgate.queueing.replay import queue_lengths
 from burstgate.schemas.simulation import (
     LEAST_RUN_BINS,
@@ -60,18 +60,26 @@ def simulate(
     """
     options = options or SimulationOptions()
     warnings = check_simulation(source, options)
-    traffic = source if isinstance(source, Trace) else Runs.plan(source, options)
+    played = Playback(source, options) if isinstance(source, Trace) else Runs.plan(source, options)
+    traffic = played.trace if isinstance(played, Playback) else played
     capacity_bps = options.capacity or traffic.mean_bps / (options.utilization or _USUAL_UTILIZATION)
     capacity = capacity_bps * traffic.bin_seconds / 8
     sizes = options.buffers and [buffer.size(capacity_bps) for buffer in options.buffers]
     runs = traffic if isinstance(traffic, Runs) else None
-    if isinstance(traffic, Trace):
-        buffers, batches = _replay(traffic.bytes, capacity, sizes or None, progress)
-        widening, method, predicted = correlation_widening(traffic.bytes, len(batches)), None, None
+    if isinstance(played, Playback):
+        buffers = sizes or curve_buffers(played.longest_queue(capacity_bps))
+        batches = _replay(played, capacity_bps, buffers, progress)
+        widening, method, predicted = correlation_widening(played.trace.bytes, len(batches)), None, None
+        as_packets, paced_bin = played.packets is not None, 0 if options.frames else traffic.bin_seconds
     else:
-        buffers, batches = _run(traffic.play(seed, progress), traffic.warm_up, capacity, sizes or None)
+        buffers, batches = _run(played, capacity_bps, sizes or [], seed, progress)
         widening, method = 1.0, options.method or "msq"
-        predicted = queueing.curve(traffic.load, capacity_bps, buffers, method).probability.tolist()
+        predicted = queueing.curve(
+            played.load, capacity_bps, buffers, method, options.measure
+        ).probability.tolist()
+        as_packets, paced_bin = played.as_packets, paced_bin_seconds(played.flows)
+    if as_packets and sizes:
+        warnings += about_wide_bins(paced_bin, min(sizes) * 8 / capacity_bps)
     bins = sum(batch.bins for batch in batches)
     queued = np.array([batch.queued for batch in batches]) * len(batches) / bins
     utilization = traffic.mean_bps / capacity_bps
@@ -91,6 +99,8 @@ def simulate(
         warm_up_bins=runs.warm_up if runs else 0,
         seed=seed if runs else None,
         method=method,
+        measure=options.measure,
+        packets=as_packets,
         capacity_bps=capacity_bps,
         mean_bps=sum(batch.offered for batch in batches) * 8 / bins / traffic.bin_seconds,
         utilization=utilization,
@@ -106,27 +116,36 @@ def simulate(
     return result
 
 
-def _replay(
-    series: Floats, capacity: float, sizes: list[float] | None, progress: Progress
-) -> tuple[list[float], list[Batch]]:
-    buffers = sizes or curve_buffers(float(queue_lengths(series, capacity).max()))
-    queues, batches = Queues(capacity, np.array(buffers)), list[Batch]()
-    for stretch in np.array_split(series, _TRACE_BATCHES):
+def _replay(played: Playback, capacity_bps: float, buffers: list[float], progress: Progress) -> list[Batch]:
+    stretches, bin_seconds = np.array_split(played.trace.bytes, _TRACE_BATCHES), played.trace.bin_seconds
+    if played.packets is not None:
+        edges = np.cumsum([0, *map(len, stretches)]).tolist()
+        return packet_batches(played.packets, capacity_bps, buffers, edges, bin_seconds)
+    queues, batches = Queues(capacity_bps * bin_seconds / 8, np.array(buffers)), list[Batch]()
+    for stretch in stretches:
         progress(len(batches) / _TRACE_BATCHES)
         batches.append(queues.play(stretch))
-    return buffers, batches
+    return batches
 
 
 def _run(
-    runs: Iterable[Floats], warm_up: int, capacity: float, sizes: list[float] | None
+    runs: Runs, capacity_bps: float, buffers: list[float], seed: int, progress: Progress
 ) -> tuple[list[float], list[Batch]]:
-    buffers, batches = sizes or [], []
-    for series in runs:
-        # The longest queue of all the runs is likely to be well above that of the first.
+    """Without ``buffers``, the first run chooses them. Later runs are likely to see far longer queues."""
+    capacity, batches = capacity_bps * runs.bin_seconds / 8, list[Batch]()
+    if runs.as_packets:
+        edges = [runs.warm_up, runs.warm_up + runs.bins]
+        for packets in runs.play_packets(seed, progress):
+            buffers = buffers or curve_buffers(
+                4 * packet_queue.queue_lengths(packets, capacity_bps).max(initial=0)
+            )
+            batches += packet_batches(packets, capacity_bps, buffers, edges, runs.bin_seconds)
+        return buffers, batches
+    for series in runs.play(seed, progress):
         buffers = buffers or curve_buffers(4 * float(queue_lengths(series, capacity).max()))
         queues = Queues(capacity, np.array(buffers))
-        queues.play(series[:warm_up])
-        batches.append(queues.play(series[warm_up:]))
+        queues.play(series[: runs.warm_up])
+        batches.append(queues.play(series[runs.warm_up :]))
     return buffers, batches
 
 

@@ -1,7 +1,7 @@
 """The traffic that a simulation plays: one trace, or independent runs of a mix of models."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,14 +9,16 @@ import numpy as np
 
 from burstgate import queueing
 from burstgate.errors import InvalidRequestError, LimitExceededError
+from burstgate.experiments import packets
+from burstgate.experiments.packets import Flows
 from burstgate.experiments.vocabulary import Progress
 from burstgate.models import Model
 from burstgate.numeric.arrays import Floats
+from burstgate.queueing.packet_queue import Packets
 from burstgate.schemas.simulation import LEAST_RUN_BINS, MOST_RUN_BINS, SimulationOptions
 from burstgate.traffic import Trace
 from burstgate.warnings import BurstgateWarning
 
-Flows = Sequence[tuple[Model, int]]
 Source = Trace | Model | Flows
 
 MOST_DRAWN_BINS = 2**29
@@ -24,6 +26,8 @@ MOST_DRAWS = 2**16
 _USUAL_RUNS = 32
 _USUAL_BINS = 2**17
 _USUAL_DRAWN_BINS = 2**27
+_USUAL_PACKETS = 2**23
+_MOST_PACKETS = 2**27
 _WARM_UP_SHARE = 0.25
 _GAUSSIAN_KINDS = frozenset({"fgn", "wig", "constant"})
 """The sum of n such flows is one of them, with n times the mean and √n times the deviations."""
@@ -37,6 +41,8 @@ class Runs:
     bin_seconds: float
     count: int
     bins: int
+    as_packets: bool = False
+    overhead: float = 0.0
 
     @classmethod
     def plan(cls, source: Model | Flows, options: SimulationOptions) -> "Runs":
@@ -46,15 +52,21 @@ class Runs:
             raise InvalidRequestError(
                 "A simulation needs at least one model, and a count of 1 or more of each."
             )
+        if options.frames:
+            raise InvalidRequestError("frames applies to a trace, and a model knows its own: omit it.")
+        as_packets = options.wants_packets(any(model.at_once for model, _ in flows))
         varying = [model for model, _ in flows if model.kind != "constant"] or [flows[0][0]]
         bin_seconds, count = min(model.bin_seconds for model in varying), options.runs or _USUAL_RUNS
-        draws = count * sum(_draws(*flow) for flow in flows)
+        draws = count * sum(flow[1] if as_packets else _draws(*flow) for flow in flows)
         if draws > MOST_DRAWS:
             raise LimitExceededError(
                 f"Flows times runs is {draws}, and may be at most {MOST_DRAWS}: use fewer of either.",
                 limit=MOST_DRAWS,
             )
         usual = min(_USUAL_BINS, _USUAL_DRAWN_BINS // draws)
+        if as_packets:
+            per_bin = count * packets.count_per_second(flows) * bin_seconds
+            usual = max(int(min(usual, _USUAL_PACKETS / per_bin)), LEAST_RUN_BINS)
         bins = round(options.duration / bin_seconds) if options.duration else options.length or usual
         most = min(MOST_RUN_BINS, MOST_DRAWN_BINS // draws)
         if not LEAST_RUN_BINS <= bins <= most:
@@ -63,7 +75,7 @@ class Runs:
                 f"{bin_seconds:g} s, not {bins}: change the length or duration, or use fewer runs.",
                 limit=most,
             )
-        return cls(flows, bin_seconds, count, bins)
+        return cls(flows, bin_seconds, count, bins, as_packets, options.overhead)
 
     @property
     def warm_up(self) -> int:
@@ -71,15 +83,26 @@ class Runs:
 
     @property
     def mean_bps(self) -> float:
-        return math.fsum(model.mean_bps * count for model, count in self.flows)
+        added = 8 * self.overhead * packets.count_per_second(self.flows)
+        return math.fsum(model.mean_bps * count for model, count in self.flows) + added
+
+    @property
+    def seconds(self) -> float:
+        """Of one run, warm-up included."""
+        return (self.warm_up + self.bins) * self.bin_seconds
 
     @cached_property
     def load(self) -> queueing.Load:
         """The mix, as the queue formulas know it."""
-        return queueing.combine((model.load, count) for model, count in self.flows)
+        return queueing.combine([(model.load, count) for model, count in self.flows], self.overhead)
 
     def check(self) -> list[BurstgateWarning]:
         """Refuse a run that a model cannot draw, and give the warnings about those that it can."""
+        if self.as_packets:
+            packets.check_flows(self.flows, self.seconds)
+            packets.check_packets(
+                self.count * self.seconds * packets.count_per_second(self.flows), _MOST_PACKETS
+            )
         found = [model.check_synthesis(self._own_bins(model)) for model, _ in self.flows]
         by_code = {warning.code: warning for warnings in found for warning in warnings}
         by_code.pop("negative_values", None)  # only the sum of the flows counts, and it is checked as played
@@ -105,6 +128,13 @@ class Runs:
                     total = count * model.bytes_per_bin + math.sqrt(count) * (total - model.bytes_per_bin)
                 series += _spread(total, self.bin_seconds / model.bin_seconds, len(series))
             yield series
+
+    def play_packets(self, seed: int, progress: Progress) -> Iterator[Packets]:
+        """Each run's packets, warm-up included."""
+        rng = np.random.default_rng(seed)
+        for done in range(self.count):
+            progress(done / self.count)
+            yield packets.of_flows(self.flows, self.seconds, rng, self.overhead)
 
     def _own_bins(self, model: Model) -> int:
         return math.ceil((self.warm_up + self.bins) * min(self.bin_seconds / model.bin_seconds, 1))

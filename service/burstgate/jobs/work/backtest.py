@@ -4,6 +4,7 @@ from typing import ClassVar
 
 from burstgate.catalog.traces import StoredTrace, load_trace
 from burstgate.experiments.backtest import BacktestOptions, backtest, check_backtest
+from burstgate.experiments.packets import count_in_trace
 from burstgate.jobs.work.plan import Outcome, Plan, Workplace
 from burstgate.processes.child_process import report_progress
 from burstgate.schemas.jobs import JobType
@@ -20,7 +21,8 @@ class BacktestPlan(Plan):
     options: BacktestOptions
 
     def check(self) -> list[BurstgateWarning]:
-        check_backtest(self.trace.bins, self.options)
+        packets = count_in_trace(self.trace.total_bytes, self.trace.packets)
+        check_backtest(self.trace.bins, self.options, packets)
         return []
 
     def perform(self, place: Workplace) -> Outcome:

@@ -69,11 +69,11 @@ class TcpPlan(Plan):
         return packets.of_flows(self._models(), seconds, rng, self.overhead) if self.flows else None
 
     def _warnings(self) -> list[BurstgateWarning]:
-        paced = [model.bin_seconds for model, _ in self._models() if packets.hides_bursts(model)]
+        paced_bin = packets.paced_bin_seconds(self._models())
         if self.trace and not self.trace.read_as.get("frames"):
-            paced.append(self.trace.bin_seconds)
+            paced_bin = self.trace.bin_seconds
         delay = self.options.buffer.size(self.options.capacity) * 8 / self.options.capacity
-        warnings = packets.about_wide_bins(max(paced, default=0), delay)
+        warnings = packets.about_wide_bins(paced_bin, delay)
         if self.trace and self.trace.duration_seconds < self.options.duration:
             detail = f"The trace lasts {self.trace.duration_seconds:.3g} s, so it is played again and again."
             warnings.append(BurstgateWarning("trace_repeated", detail, "note"))
