@@ -5,6 +5,8 @@ import json
 import numpy as np
 import pytest
 
+from burstgate import queueing
+from tests.support import kinds
 from tests.support.jobs import npy
 from tests.support.requests import bursty, problem
 
@@ -65,3 +67,15 @@ def test_counters_with_a_capture_make_one_model_that_can_be_put_back(client):
     other_kind = client.post("/v1/models/lan/fit?trace=week&detail=capture&kind=mwm")
     assert "measured" in problem(other_kind, 422, "invalid_request")
     assert "nothing" in problem(client.post("/v1/models/lan/fit?trace=week&detail=nothing"), 404, "not_found")
+
+
+@pytest.mark.parametrize("kind", ["video", "cascade"])
+def test_a_stored_simulated_kind_answers_as_the_library_does_without_simulating(client, monkeypatch, kind):
+    model = kinds.example(kind)
+    expected = queueing.tail(model.load, 2 * model.mean_bps, 10_000, "safe").probability
+    body = {"kind": kind, "bin": model.bin_seconds, "parameters": model.parameters()}
+    stored = client.put("/v1/models/lan", json=body).json()
+    assert (stored["source"], stored["parameters"]) == (None, model.parameters())
+    monkeypatch.setattr(type(model), "_simulate", lambda _: pytest.fail("It was simulated again."))
+    answer = client.get(f"/v1/models/lan/tail?capacity={2 * model.mean_bps}&buffer=10000&method=safe")
+    assert answer.json()["probability"] == expected

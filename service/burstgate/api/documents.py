@@ -3,7 +3,6 @@
 import inspect
 from dataclasses import asdict
 from functools import cache
-from typing import Any
 
 from burstgate import models
 from burstgate.catalog.versions import FORMAT, ModelDocument
@@ -21,23 +20,14 @@ def build(body: ModelBody) -> models.Model:
     return models.build(body.kind, body.width, body.parameters)
 
 
-def stored_source(source: dict[str, Any] | None, detail: dict[str, Any] | None) -> dict[str, Any] | None:
-    """A document's ``source`` and ``detail``, as one."""
-    return source if detail is None else {**(source or {}), "detail": detail}
-
-
 def show(stored: ModelDocument) -> ModelReply:
     """The document of a stored version."""
-    source, bins = dict(stored.source or {}), stored.parameters.get("fitted_bins")
-    whole = {
-        "detail": source.pop("detail", None),
-        "source": source or None,
+    bins = stored.parameters.get("fitted_bins")
+    whole = {name: getattr(stored, name) for name in ("warnings", "source", "detail", "parameters")} | {
         "duration_seconds": bins and bins * stored.version.bin_seconds,
-        "peak_bps": source.get("read_as", {}).get("peak_bps"),
-        "warnings": stored.warnings,
-        "parameters": stored.parameters,
+        "peak_bps": stored.source and stored.source["read_as"].get("peak_bps"),
     }
-    return ModelReply.model_validate(asdict(stored.version) | whole | {"format": FORMAT})
+    return ModelReply.model_validate(whole | asdict(stored.version) | {"format": FORMAT})
 
 
 @cache

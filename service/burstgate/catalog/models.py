@@ -1,22 +1,27 @@
 """The catalog of models: immutable versions under names, and this process's cache of them."""
 
+import threading
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
+from weakref import WeakValueDictionary
 
 from sqlalchemy import Connection
 from sqlalchemy.exc import IntegrityError
 
 from burstgate.catalog import versions
-from burstgate.catalog.cache import Cache
 from burstgate.catalog.versions import ModelDocument, ModelVersion
 from burstgate.errors import ConflictError, InUseError
 from burstgate.models import Model
+from burstgate.numeric.cache import Cache
+from burstgate.numeric.footprint import footprint
 from burstgate.store.database import Database
 from burstgate.store.stamps import CachedRead, Stamps
 from burstgate.warnings import BurstgateWarning
+
+_SIGHTING_BYTES = 600
 
 
 @dataclass(slots=True, kw_only=True)
@@ -24,19 +29,23 @@ class Sighting(CachedRead):
     """What a name stood for when the database was last asked."""
 
     version: ModelVersion
-    model: Model
-    prepared: set[str]
-    """The methods that have been asked of this model, so that their tables are made."""
+    catalog: "ModelCatalog"
+
+    @property
+    def model(self) -> Model:
+        """Looked up each time, so that a sighting does not keep in memory what the cache has dropped."""
+        return self.catalog.model(self.version.id)
 
 
 class ModelCatalog:
     """Stored models. Every method but ``recent`` may block."""
 
-    def __init__(self, database: Database, stamps: Stamps, cache_size: int) -> None:
+    def __init__(self, database: Database, stamps: Stamps) -> None:
         self._database = database
         self._stamps = stamps
-        self._built: Cache[int, Model] = Cache(cache_size)
-        self._sightings: Cache[tuple[str, int | None], Sighting] = Cache(cache_size)
+        self._built: Cache[int, Model] = Cache(footprint)
+        self._building: WeakValueDictionary[int, threading.Semaphore] = WeakValueDictionary()
+        self._sightings: Cache[tuple[str, int | None], Sighting] = Cache(lambda _: _SIGHTING_BYTES)
         self.before_delete: Callable[[str], None] = lambda _name: None
         """Lets go of those references to a model that have run out."""
 
@@ -46,17 +55,20 @@ class ModelCatalog:
         model: Model,
         warnings: Sequence[BurstgateWarning] = (),
         source: dict[str, Any] | None = None,
+        detail: dict[str, Any] | None = None,
     ) -> ModelDocument:
-        """Store a new version."""
+        """Store a new version, with what is known of the traces that it was fitted to."""
+        origin = versions.origin_of(model, source, detail)
         with self._database.write() as connection:
-            stored = versions.add(connection, name, model, warnings, source)
+            stored = versions.add(connection, name, model, warnings, origin)
         self._stamps.touch(name)
         return stored
 
     def put_if_absent(self, name: str, model: Model, warnings: Sequence[BurstgateWarning] = ()) -> None:
         """Store a model unless the name has one. Of callers that race, one succeeds."""
+        origin = versions.origin_of(model)
         with suppress(ConflictError), self._database.write() as connection:
-            versions.add(connection, name, model, warnings, None)  # Takes the name's lock.
+            versions.add(connection, name, model, warnings, origin)  # Takes the name's lock.
             if len(versions.history(connection, name, None, 2)) > 1:
                 raise ConflictError("The name is taken.")  # Undoes the write.
         self._stamps.touch(name)
@@ -103,7 +115,8 @@ class ModelCatalog:
                 stored = versions.document(own, version_id)
         else:
             stored = versions.document(connection, version_id)
-        return self._built.get(version_id, lambda: _with_load(stored.build()))
+        with self._building.setdefault(version_id, threading.Semaphore()):
+            return self._built.get(version_id, lambda: _with_load(stored.build()))
 
     def is_built(self, version_id: int) -> bool:
         """Whether ``model`` would answer from memory. This never waits."""
@@ -113,9 +126,8 @@ class ModelCatalog:
         """Ask the database what a name stands for, and remember the answer for ``recent``."""
         stamp, asked_at = self._stamps.read(name), time.monotonic()
         found = self.find(name, version)
-        model, earlier = self.model(found.id), self._sightings.peek((name, version))
-        prepared = earlier.prepared if earlier and earlier.model is model else set()
-        sighting = Sighting(stamp=stamp, asked_at=asked_at, version=found, model=model, prepared=prepared)
+        self.model(found.id)
+        sighting = Sighting(stamp=stamp, asked_at=asked_at, version=found, catalog=self)
         self._sightings.put((name, version), sighting)
         return sighting
 
@@ -129,7 +141,8 @@ class ModelCatalog:
         Good for queries; a decision must rest on ``versions.find`` in its own transaction.
         """
         sighting = self._sightings.peek((name, version))
-        return sighting if sighting and sighting.holds(self._stamps.read(name)) else None
+        holds = sighting and sighting.holds(self._stamps.read(name)) and self.is_built(sighting.version.id)
+        return sighting if holds else None
 
 
 def _with_load(model: Model) -> Model:

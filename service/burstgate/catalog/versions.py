@@ -10,6 +10,7 @@ from sqlalchemy import Connection, bindparam, delete, func, insert, select, upda
 
 from burstgate.errors import IncompatibleDataError, NotFoundError
 from burstgate.models import Model, build
+from burstgate.models.simulated import Sample, SimulatedModel
 from burstgate.store.database import upsert
 from burstgate.store.prepared import Prepared
 from burstgate.store.tables.models import model_counters, model_versions, models
@@ -40,11 +41,32 @@ class ModelDocument:
     parameters: dict[str, Any]
     warnings: list[BurstgateWarning]
     source: dict[str, Any] | None
-    """Holds the same of the trace that gave the bursts under ``detail``, if there was one."""
+    detail: dict[str, Any] | None = None
+    """The same of the trace that gave the bursts, if another one did."""
+    sample: dict[str, Any] | None = None
+    """The counts of a simulated kind, unless an older release stored it."""
 
     def build(self) -> Model:
         """The model that these parameters describe."""
-        return build(self.version.kind, self.version.bin_seconds, self.parameters)
+        model = build(self.version.kind, self.version.bin_seconds, self.parameters)
+        if self.sample and isinstance(model, SimulatedModel):
+            model.adopt(Sample.from_json(self.sample))
+        return model
+
+
+def origin_of(
+    model: Model, source: dict[str, Any] | None = None, detail: dict[str, Any] | None = None
+) -> dict[str, Any] | None:
+    """What a model's marginals rest on, as the column ``source`` holds it. This may simulate for a second."""
+    sample = model.sample.to_json() if isinstance(model, SimulatedModel) else None
+    more = {name: value for name, value in (("detail", detail), ("sample", sample)) if value}
+    return (source or {}) | more or None
+
+
+def _unpacked(origin: dict[str, Any] | None) -> dict[str, Any]:
+    source = dict(origin or {})
+    more = {name: source.pop(name, None) for name in ("detail", "sample")}
+    return more | {"source": source or None}
 
 
 _COLUMNS = [model_versions.c[field.name] for field in fields(ModelVersion)]
@@ -79,9 +101,8 @@ def document(connection: Connection, version_id: int) -> ModelDocument:
             f"The model {row.name!r} was stored by a newer Burstgate: upgrade this one."
         )
     version = ModelVersion(*(getattr(row, column.name) for column in _COLUMNS))
-    return ModelDocument(
-        version, row.parameters, [BurstgateWarning(**each) for each in row.warnings], row.source
-    )
+    warnings = [BurstgateWarning(**each) for each in row.warnings]
+    return ModelDocument(version, row.parameters, warnings, **_unpacked(row.source))
 
 
 def latest_of_each(connection: Connection, after: str | None, limit: int) -> list[ModelVersion]:
@@ -104,9 +125,9 @@ def add(
     name: str,
     model: Model,
     warnings: Sequence[BurstgateWarning],
-    source: dict[str, Any] | None,
+    origin: dict[str, Any] | None,
 ) -> ModelDocument:
-    """Store a model as the next version of a name."""
+    """Store a model as the next version of a name, with what ``origin_of`` gave."""
     # The counter's row is the lock that puts the writes to one name in order.
     number = connection.execute(
         upsert(connection, model_counters)
@@ -132,11 +153,11 @@ def add(
         "created_at": time.time(),
         "format": FORMAT,
         "warnings": [asdict(each) for each in warnings],
-        "source": source,
+        "source": origin,
         "parameters": parameters,
     }
     row = connection.execute(insert(model_versions).returning(*_COLUMNS), values).one()
-    return ModelDocument(ModelVersion(*row), parameters, list(warnings), source)
+    return ModelDocument(ModelVersion(*row), parameters, list(warnings), **_unpacked(origin))
 
 
 def remove(connection: Connection, name: str, version: int | None) -> None:

@@ -145,7 +145,7 @@ class Model(Parameters):
 
     @abstractmethod
     def _make_load(self) -> FlowLoad:
-        """The marginals, in closed form or by ``simulated_load``."""
+        """The marginals, in closed form or from a sample."""
 
     def check_synthesis(self, length: int, options: SynthesisOptions = _DEFAULTS) -> list[BurstgateWarning]:
         """Refuse a synthesis that cannot be done, and say what is doubtful about one that can."""

@@ -28,7 +28,7 @@ class Services:
         self.traces = TraceCatalog(self.database, self.files)
         stamps = Stamps(settings.stamps)
         self.keys = Keys(self.database, stamps)
-        self.models = ModelCatalog(self.database, stamps, settings.cached_models)
+        self.models = ModelCatalog(self.database, stamps)
         calculator = Calculator(self.models, settings.max_link_models)
         self.ledger = Ledger(self.database, calculator, settings.kept_decisions)
         self.links, self.flows = Links(self.ledger), Flows(self.ledger)

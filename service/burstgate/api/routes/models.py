@@ -1,6 +1,7 @@
 """Fit, store, list and delete models."""
 
 import math
+from functools import partial
 from typing import Annotated
 from urllib.parse import quote
 
@@ -52,8 +53,8 @@ async def fit_model(
         stored = await _stored_trace(query.trace, query, request, services)
         fit = await services.pool.run(work.fit, stored, query.kind, query.fitting, detail)
     model = await run_in_threadpool(fit.build)
-    source = documents.stored_source(fit.source, fit.detail)
-    return _created(await run_in_threadpool(services.models.put, name, model, fit.warnings, source), response)
+    put = partial(services.models.put, name, model, fit.warnings, fit.source, fit.detail)
+    return _created(await run_in_threadpool(put), response)
 
 
 @router.put(
@@ -68,8 +69,8 @@ def put_model(
     if isinstance(body, ProfileBody):
         profile = profiles.find(body.profile)
         return _created(models.put(name, profile.build(body.options), profile.warnings), response)
-    source = documents.stored_source(**body.model_dump(mode="json", include={"source", "detail"}))
-    return _created(models.put(name, documents.build(body), body.warnings, source), response)
+    traces = body.model_dump(mode="json", include={"source", "detail"})
+    return _created(models.put(name, documents.build(body), body.warnings, **traces), response)
 
 
 @router.get("")

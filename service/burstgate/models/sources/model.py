@@ -1,6 +1,5 @@
 """A model that is simulated event by event, within a budget of work."""
 
-import math
 from abc import abstractmethod
 from collections.abc import Iterator
 from typing import ClassVar, Self
@@ -9,12 +8,10 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from burstgate.errors import LimitExceededError
-from burstgate.models.base import DEFAULT_SCALES, SIMULATED_BINS, Model
-from burstgate.models.simulated import simulated_load
+from burstgate.models.base import DEFAULT_SCALES, SIMULATED_BINS
+from burstgate.models.simulated import SimulatedModel
 from burstgate.models.sources.lasting import NOTHING_LASTS, Lasting, floors
 from burstgate.numeric.arrays import Floats
-from burstgate.queueing.empirical import sample_scales
-from burstgate.queueing.load import FlowLoad
 from burstgate.schemas.options import SynthesisOptions
 from burstgate.traffic.trace import MOST_BYTES_PER_BIN
 from burstgate.warnings import BurstgateWarning
@@ -30,7 +27,7 @@ _LOAD_RUNS = 16
 _DEFAULTS = SynthesisOptions()
 
 
-class SourceModel(Model):
+class SourceModel(SimulatedModel):
     """A stationary source. A subclass supplies ``events_per_bin`` and ``_stretches``."""
 
     event_name: ClassVar[str]
@@ -46,11 +43,6 @@ class SourceModel(Model):
     @abstractmethod
     def events_per_bin(self) -> float:
         """The mean number of things that the simulation draws for one bin."""
-
-    @property
-    def peak_bytes_per_bin(self) -> float:
-        """The amount in a bin throughout which every source sends, if there is a limit to it."""
-        return math.inf
 
     @abstractmethod
     def _stretches(self, lengths: Iterator[int], rng: np.random.Generator) -> Iterator[Floats]:
@@ -97,14 +89,21 @@ class SourceModel(Model):
         """The depth at which the simulation still holds four of the longest windows."""
         return self._simulated_bins.bit_length() - 3
 
-    def _make_load(self) -> FlowLoad:
-        """Marginals from several independent runs: under long-range dependence, one run shows too little."""
-        bins = self._simulated_bins
-        runs = min(_LOAD_RUNS, bins >> (self.depth + 1))
-        sample = np.concatenate([self.synthesize(bins // runs, seed) for seed in range(runs)])
-        least = floors(self._lasting, sample_scales(len(sample)))
-        events = runs + bins * self.events_per_bin
-        return simulated_load(self, sample, events, self.peak_bytes_per_bin, least)
+    @property
+    def _runs(self) -> int:
+        return min(_LOAD_RUNS, self._simulated_bins >> (self.depth + 1))
+
+    def _simulate(self) -> Floats:
+        """Several independent runs: under long-range dependence, one run shows too little."""
+        bins = self._simulated_bins // self._runs
+        return np.concatenate([self.synthesize(bins, seed) for seed in range(self._runs)])
+
+    @property
+    def _simulated_events(self) -> float:
+        return self._runs + self._simulated_bins * self.events_per_bin
+
+    def _floors(self, scales: Floats) -> Floats:
+        return floors(self._lasting, scales)
 
     def check_synthesis(self, length: int, options: SynthesisOptions = _DEFAULTS) -> list[BurstgateWarning]:
         warnings = super().check_synthesis(length, options)

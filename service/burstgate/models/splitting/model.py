@@ -8,14 +8,13 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from burstgate.errors import InvalidRequestError, LimitExceededError, UnsuitableTraceError
-from burstgate.models.base import SIMULATED_BINS, Fitted, Model, Parameters
+from burstgate.models.base import SIMULATED_BINS, Fitted, Parameters
 from burstgate.models.degenerate import degenerate_trace
 from burstgate.models.depth import choose_depth
-from burstgate.models.simulated import simulated_load
+from burstgate.models.simulated import SimulatedModel
 from burstgate.models.splitting.records import Rounder, packet_list
 from burstgate.models.splitting.series import series_to_fit
 from burstgate.numeric.arrays import Floats
-from burstgate.queueing.load import FlowLoad
 from burstgate.schemas.options import MOST_SYNTHESIS_BINS, FitOptions, SynthesisOptions
 from burstgate.traffic.trace import MOST_BYTES_PER_BIN, Trace
 from burstgate.warnings import BurstgateWarning
@@ -56,7 +55,7 @@ FitTree = Callable[[str, Floats, int], tuple[TreeT, list[BurstgateWarning]]]
 """Fits a tree, given the name of its parameter, its series and the depth."""
 
 
-class SplittingModel(Model, Generic[TreeT]):
+class SplittingModel(SimulatedModel, Generic[TreeT]):
     """Either ``bytes``, or independent ``packets`` and ``sizes`` whose product is the traffic."""
 
     synthesis_options: ClassVar[frozenset[str]] = frozenset({"records"})
@@ -105,9 +104,9 @@ class SplittingModel(Model, Generic[TreeT]):
         model = cls.model_validate({"bin_seconds": trace.bin_seconds, "scales": depth, **trees})
         return Fitted(model, tuple(warnings))
 
-    def _make_load(self) -> FlowLoad:
+    def _simulate(self) -> Floats:
         bins = min(max(_SIMULATED_TREES << self.scales, SIMULATED_BINS), _MOST_SIMULATED_BINS)
-        return simulated_load(self, self.synthesize(bins, seed=0))
+        return self.synthesize(bins, seed=0)
 
     def columns(self, options: SynthesisOptions = _DEFAULTS) -> tuple[str, ...]:
         return _COLUMNS[options.records or "bytes"]
