@@ -7,13 +7,13 @@ from fastapi.dependencies.utils import get_flat_params
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from burstgate.api.body_limits import BodyCount
 from burstgate.api.problems import problem_response
-from burstgate.errors import InvalidRequestError, TooLargeError
+from burstgate.errors import InvalidRequestError
 
 LABEL = "burstgate.body_label"
 """In a request's scope: the ``Content-Type`` that the caller gave."""
 
-_LIMIT = "burstgate.body_limit"
 _FRAMING = (b"content-length", b"transfer-encoding")
 _EMPTY_BODIES = (b"", b"{}", b"null")
 _LONGEST_EMPTY_BODY = 64
@@ -64,11 +64,6 @@ async def check_body(request: Request) -> None:
         )
 
 
-def allow_body(request: Request, most_bytes: int, setting: str) -> None:
-    """Give this request another limit than the one for JSON. Call it before reading the body."""
-    request.scope[_LIMIT] = most_bytes, setting
-
-
 class Bodies:
     """Bounds every body, and has it read as JSON whatever its label: ``curl -d`` calls it a form.
 
@@ -77,7 +72,7 @@ class Bodies:
 
     def __init__(self, app: ASGIApp, most_bytes: int) -> None:
         self._app = app
-        self._limit = most_bytes, "BURSTGATE_MAX_JSON_BYTES"
+        self._most_bytes = most_bytes
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -94,22 +89,12 @@ class Bodies:
         scope[LABEL] = headers.get("content-type")
         scope["headers"] = [*(pair for pair in scope["headers"] if pair[0] != _JSON[0]), _JSON]
         length = headers.get("content-length", "")
-        announced, received = int(length) if length.isdecimal() else 0, 0
-
-        def check(size: int) -> None:
-            most, setting = scope.get(_LIMIT, self._limit)
-            if size > most:
-                raise TooLargeError(
-                    f"The body is larger than the limit of {most} bytes: send less, or raise {setting}.",
-                    limit=most,
-                )
+        announced, count = int(length) if length.isdecimal() else 0, BodyCount(scope, self._most_bytes)
 
         async def bounded() -> Message:
-            nonlocal received
-            check(announced)
+            count.check_size(announced)
             message = await receive()
-            received += len(message.get("body", b""))
-            check(received)
+            count.add(message.get("body", b""))
             return message
 
         return bounded

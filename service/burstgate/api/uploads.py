@@ -1,5 +1,6 @@
 """A request's file, raw or multipart, streamed to the disk."""
 
+import math
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import Any
@@ -10,7 +11,8 @@ from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import MultipartParser, parse_options_header
 
 from burstgate import errors
-from burstgate.api.strictness import LABEL, allow_body
+from burstgate.api.body_limits import UPLOAD_LIMIT
+from burstgate.api.strictness import LABEL
 from burstgate.catalog.work import FromFile
 from burstgate.errors import InvalidRequestError
 from burstgate.runtime.services import Services
@@ -44,7 +46,7 @@ async def uploaded(request: Request, services: Services, options: ReadOptions) -
     """The request's file, in a folder of its own that is gone when the block ends."""
     settings = services.settings
     limits = ReadLimits(settings.max_upload_bytes, settings.max_bins, settings.max_document_bytes)
-    allow_body(request, limits.max_bytes, "BURSTGATE_MAX_UPLOAD_BYTES")
+    request.scope[UPLOAD_LIMIT] = limits.max_bytes
     with services.scratch.folder() as folder:
         path = folder / "upload"
         with path.open("wb") as file:
@@ -66,6 +68,7 @@ async def has_body(request: Request) -> bool:
     """Whether the request carries any bytes. It reads no more than it must."""
     if "content-length" in request.headers:
         return request.headers["content-length"].strip("0") != ""
+    request.scope[UPLOAD_LIMIT] = math.inf
     async for piece in request.stream():
         if piece:
             return True
