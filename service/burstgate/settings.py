@@ -1,5 +1,6 @@
 """The service's settings, each read from the environment variable ``BURSTGATE_<NAME>``."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any, Literal
 from urllib.parse import quote
@@ -29,6 +30,15 @@ Secret = Annotated[
 ]
 
 
+def _root_path(given: str) -> str:
+    parts = [part for part in given.split("/") if part]
+    if not all(re.fullmatch(r"[\w~-][\w.~-]*", part, re.ASCII) for part in parts):
+        raise ValueError("give a plain path, such as /burstgate")
+    if parts and parts[0] in ("v1", "docs", "console", "metrics", "healthz", "readyz", "openapi.json"):
+        raise ValueError("it must not begin like one of the service's own routes")
+    return "".join(f"/{part}" for part in parts)
+
+
 class Settings(BaseSettings):
     """Where the service keeps things, and its limits. Sizes and times take units."""
 
@@ -42,6 +52,7 @@ class Settings(BaseSettings):
     admin_key: Secret | None = None
     allowed_hosts: Names = frozenset()
     insecure: bool = False
+    root_path: Annotated[str, AfterValidator(_root_path)] = ""
 
     log_level: Annotated[Literal["debug", "info", "warning", "error"], BeforeValidator(str.lower)] = "info"
     log_format: Literal["auto", "json", "text"] = "auto"

@@ -13,6 +13,7 @@ from burstgate.api.metrics import Metrics
 from burstgate.api.observer import Observer
 from burstgate.api.openapi import complete_document
 from burstgate.api.problems import handle_errors, problems
+from burstgate.api.root_path import RestoreRootPath, StripRootPath
 from burstgate.api.routes import routers
 from burstgate.api.shortcuts import AdmissionShortcut, TailShortcut
 from burstgate.api.strictness import Bodies, check_body, check_query
@@ -63,12 +64,16 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app.state.settings, app.state.metrics = settings, Metrics()
     handle_errors(app)
     # A request passes these from the last to the first.
+    if settings.root_path:
+        app.add_middleware(RestoreRootPath, prefix=settings.root_path)
     app.add_middleware(AdmissionShortcut)
     app.add_middleware(TailShortcut)
     app.add_middleware(Bodies, most_bytes=settings.max_json_bytes)
     app.add_middleware(Gate, settings=settings)
     app.add_middleware(Deadlines, seconds=settings.deadline)
     app.add_middleware(Observer, settings=settings, metrics=app.state.metrics)
+    if settings.root_path:
+        app.add_middleware(StripRootPath, prefix=settings.root_path)
     for router in routers():
         app.include_router(router)
     complete_document(app)

@@ -37,6 +37,7 @@ class Observer:
         if scope["type"] != "http":
             await self._app(scope, receive, send)
             return
+        path = scope["path"]  # A later layer may put a prefix before it.
         started, status, own_id = time.perf_counter(), 0, _id(scope)
         token = request_id.set(own_id.decode())
 
@@ -58,11 +59,11 @@ class Observer:
             )
             await problem_response(fault)(scope, receive, labelled)
         finally:
-            self._record(scope, status, time.perf_counter() - started)
+            self._record(scope, path, status, time.perf_counter() - started)
             request_id.reset(token)
 
-    def _record(self, scope: Scope, status: int, seconds: float) -> None:
-        method, path = scope["method"], scope["path"]
+    def _record(self, scope: Scope, path: str, status: int, seconds: float) -> None:
+        method = scope["method"]
         route = scope.get(ROUTE) or getattr(scope.get("route"), "path", "other")
         self._metrics.count_request(method, route, status, seconds)
         if self._log is not None and not (status == 200 and path in _PROBES):

@@ -11,6 +11,7 @@ from burstgate.schemas.backtest import BacktestOptions
 from burstgate.schemas.base import Body, Instant, Name, Reply, Version, Warnings
 from burstgate.schemas.fields import NUMBER, Seconds, Size
 from burstgate.schemas.options import SynthesisOptions
+from burstgate.schemas.root_path import root_path
 from burstgate.schemas.simulation import SimulationOptions
 from burstgate.schemas.tcp import TcpOptions
 
@@ -163,4 +164,4 @@ class JobReply(Reply):
     @computed_field(description="Where to get the result; null until there is one.")  # type: ignore[prop-decorator]
     @property
     def result_url(self) -> str | None:
-        return f"/v1/jobs/{self.id}/result" if self.state == "succeeded" else None
+        return f"{root_path.get()}/v1/jobs/{self.id}/result" if self.state == "succeeded" else None
