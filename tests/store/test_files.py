@@ -43,9 +43,10 @@ def test_an_unknown_scheme_names_the_setting():
         FileStore("s33://traffic")
 
 
+@pytest.mark.slow
 @sqlite_only
 def test_a_server_and_a_worker_with_no_disk_in_common_share_s3(s3, redis, work, make_client, tmp_path):
-    storage = "s3://traffic/site"
+    storage = f"{s3.url}/site"
     client = make_client(storage_url=storage, broker_url=redis.url)
     work(storage_url=storage, data_dir=tmp_path / "elsewhere", job_attempts=1)
     model = put_model(client)
@@ -68,6 +69,6 @@ def test_a_server_and_a_worker_with_no_disk_in_common_share_s3(s3, redis, work, 
         put(FileStore("s3://misspelt"), tmp_path, b"")
 
     kept = succeeded(client, synthesis(client))
-    s3.stop()
+    s3.cut_after = 0
     assert client.get(kept["result_url"]).status_code == 503
     assert ended(client, synthesis(client))["error"]["code"] == "unavailable"

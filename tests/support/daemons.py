@@ -1,5 +1,6 @@
-"""Redis, PostgreSQL, S3 and workers of a test's own, on free loopback ports, which it may stop at will."""
+"""Redis, PostgreSQL, PgBouncer, S3 and workers of a test's own, on free loopback ports."""
 
+import json
 import os
 import shutil
 import signal
@@ -7,13 +8,14 @@ import socket
 import subprocess
 import sys
 import tempfile
+import uuid
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-import httpx
 import psutil
 import pytest
 
+from tests.support.relay import Relay
 from tests.support.server import wait_for
 
 
@@ -112,31 +114,84 @@ def own_postgres(log, user="postgres", password=None):
             yield daemon
 
 
+@contextmanager
+def own_pgbouncer(log, postgres_port):
+    """PgBouncer in transaction mode before a PostgreSQL, with few connections to share: ``url``."""
+    program = shutil.which("pgbouncer", path=f"{os.environ['PATH']}:/usr/sbin")
+    if not program:
+        pytest.skip("pgbouncer is not installed")
+    owner = {} if os.geteuid() else {"user": "postgres"}
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder).chmod(0o755)
+        port, file = free_port(), Path(folder, "pgbouncer.ini")
+        file.write_text(
+            f"[databases]\npostgres = host=127.0.0.1 port={postgres_port} user=postgres\n"
+            f"[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = {port}\nunix_socket_dir =\n"
+            "auth_type = any\npool_mode = transaction\ndefault_pool_size = 4\nserver_round_robin = 1\n"
+        )
+        with Daemon([program, file], log, "process up", signal.SIGKILL, cwd=folder, **owner) as daemon:
+            daemon.url = f"postgresql://postgres@127.0.0.1:{port}/postgres"
+            yield daemon
+
+
+@pytest.fixture(scope="session")
+def _seaweed(tmp_path_factory):
+    """SeaweedFS, a real S3 server. Gives its port."""
+    program = shutil.which("weed") or pytest.skip("SeaweedFS's weed is not installed")
+    folder = tmp_path_factory.mktemp("seaweed")
+    # An admin's upload would make a missing bucket, so the service gets lesser rights.
+    identities = [
+        {"name": name, "credentials": [{"accessKey": name, "secretKey": name}], "actions": actions}
+        for name, actions in {"owner": ["Admin"], "dummy": ["Read", "Write", "List"]}.items()
+    ]
+    (folder / "s3.json").write_text(json.dumps({"identities": identities}))
+    parts = [f"{part}.port{kind}" for part in ("master", "volume", "filer", "s3") for kind in ("", ".grpc")]
+    options = {part: free_port() for part in parts} | {
+        "ip": "127.0.0.1",
+        "ip.bind": "127.0.0.1",
+        "dir": folder,
+        "master.telemetry": "false",
+        "master.volumeSizeLimitMB": 64,
+        "volume.max": 1000,
+        "volume.minFreeSpace": 0,
+        "filer.localSocket": "filer.sock",
+        "s3": "true",
+        "s3.localSocket": "s3.sock",
+        "s3.config": folder / "s3.json",
+        "s3.port.iceberg": 0,
+    }
+    command = [program, "server", *(f"-{name}={value}" for name, value in options.items())]
+    with Daemon(command, folder / "log", "Start Seaweed S3 API Server", signal.SIGKILL, cwd=folder):
+        yield options["s3.port"]
+    for part in ("master", "volume", "filer", "s3"):
+        Path(f"/tmp/seaweedfs-{part}-grpc-{options[f'{part}.port.grpc']}.sock").unlink(missing_ok=True)
+
+
 @pytest.fixture
-def s3(tmp_path, monkeypatch):
-    """A local S3 server with the bucket ``traffic``. The environment leads every S3 client to it alone."""
+def s3(_seaweed, monkeypatch):
+    """A ``Relay`` to a new bucket at ``url``. The environment leads every S3 client through it alone."""
     import s3fs
 
-    port = free_port()
     for name in [name for name in os.environ if name.startswith(("AWS_", "FSSPEC_"))]:
         monkeypatch.delenv(name)
-    for name, value in {
-        "AWS_ENDPOINT_URL": f"http://127.0.0.1:{port}",
-        "AWS_ACCESS_KEY_ID": "dummy",
-        "AWS_SECRET_ACCESS_KEY": "dummy",
-        "AWS_DEFAULT_REGION": "us-east-1",
-        "AWS_EC2_METADATA_DISABLED": "true",
-        "AWS_CONFIG_FILE": os.devnull,
-        "AWS_SHARED_CREDENTIALS_FILE": os.devnull,
-        "no_proxy": "127.0.0.1",
-    }.items():
-        monkeypatch.setenv(name, value)
-    s3fs.S3FileSystem.clear_instance_cache()
-    command = [sys.executable, "-m", "moto.server", "--host", "127.0.0.1", "--port", str(port)]
-    with Daemon(command, tmp_path / "s3.log", "Running on") as daemon:
-        httpx.put(f"http://127.0.0.1:{port}/traffic", timeout=120, trust_env=False).raise_for_status()
-        daemon.stored = lambda: s3fs.S3FileSystem(skip_instance_cache=True).find("traffic")
-        yield daemon
+    with Relay(_seaweed) as relay:
+        for name, value in {
+            "AWS_ENDPOINT_URL": f"http://127.0.0.1:{relay.port}",
+            "AWS_ACCESS_KEY_ID": "dummy",
+            "AWS_SECRET_ACCESS_KEY": "dummy",
+            "AWS_DEFAULT_REGION": "us-east-1",
+            "AWS_EC2_METADATA_DISABLED": "true",
+            "AWS_CONFIG_FILE": os.devnull,
+            "AWS_SHARED_CREDENTIALS_FILE": os.devnull,
+            "no_proxy": "127.0.0.1",
+        }.items():
+            monkeypatch.setenv(name, value)
+        s3fs.S3FileSystem.clear_instance_cache()
+        bucket = f"traffic-{uuid.uuid4().hex}"
+        s3fs.S3FileSystem(key="owner", secret="owner", skip_instance_cache=True).mkdir(bucket)
+        relay.url = f"s3://{bucket}"
+        relay.stored = lambda: s3fs.S3FileSystem(skip_instance_cache=True).find(bucket)
+        yield relay
 
 
 @pytest.fixture

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterator, Sequence
 from contextlib import closing
+from itertools import chain, islice
 from typing import Any, Literal
 from urllib.parse import quote
 
@@ -51,9 +52,12 @@ def download(
         pieces = _npy(array, header, width)
     else:
         pieces = _json(array, width) if form == "json" else _csv(array, columns, bin_seconds)
+    pieces = _closing(array, pieces)
+    # The first data is read now, while a failure of the storage can still be told by the status.
+    pieces = chain(list(islice(pieces, 2)), pieces)
     # A background task also runs when the caller hangs up, which leaves the pieces unfinished.
     closer = BackgroundTask(array.close)
-    return StreamingResponse(_closing(array, pieces), 200, headers, _MEDIA_TYPES[form], closer)
+    return StreamingResponse(pieces, 200, headers, _MEDIA_TYPES[form], closer)
 
 
 def _closing(array: StoredArray, pieces: Iterator[bytes]) -> Iterator[bytes]:

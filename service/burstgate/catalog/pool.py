@@ -8,14 +8,20 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import cache
 from typing import TypeVar
 
+from anyio import to_thread
+
+from burstgate.catalog.work import FromStorage
 from burstgate.errors import LimitExceededError, QueueFullError, UnavailableError, WorkerLostError
 from burstgate.processes.child_process import ChildProcess
+from burstgate.store.files import FileStore
 
 Value = TypeVar("Value")
 
 MOST_WAITING = 256
+_CHECK_SECONDS = 0.25
 _MOST_KEPT_BYTES = 2**29
 
 
@@ -27,15 +33,22 @@ class Pool:
         self._threads = ThreadPoolExecutor(count or 1, "pool")
         self._children: dict[int, ChildProcess] = {}
         self._places = threading.BoundedSemaphore(count + MOST_WAITING)
+        self._storage = cache(FileStore)
         self._closing = False
 
     async def run(self, work: Callable[..., Value], *arguments: object) -> Value:
         """Call a module's function in a child, once one is free."""
         if not self._places.acquire(blocking=False):
             raise QueueFullError(f"{MOST_WAITING} fits and readings are waiting already: retry shortly.")
+        outcome = asyncio.wrap_future(call := self._threads.submit(self._call, work, arguments))
         try:
-            return await asyncio.wrap_future(self._threads.submit(self._call, work, arguments))
+            if source := next((each for each in arguments if isinstance(each, FromStorage)), None):
+                # Else a storage that is frozen would have each in the queue wait its turn to find that out.
+                while not (await asyncio.wait([outcome], timeout=_CHECK_SECONDS))[0] and not call.running():
+                    await to_thread.run_sync(self._check_storage, source)
+            return await outcome
         finally:
+            outcome.cancel()
             self._places.release()
 
     def close(self) -> None:
@@ -44,6 +57,9 @@ class Pool:
         self._threads.shutdown(cancel_futures=True)
         for child in self._children.values():
             child.close()
+
+    def _check_storage(self, source: FromStorage) -> None:
+        self._storage(source.storage).open(source.stored.file).close()
 
     def _call(self, work: Callable[..., Value], arguments: tuple[object, ...]) -> Value:
         if not self._count:

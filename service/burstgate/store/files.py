@@ -8,28 +8,13 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, BinaryIO, cast
+from typing import BinaryIO
 
-from fsspec import AbstractFileSystem
-from fsspec.core import url_to_fs
-from fsspec.implementations.local import LocalFileSystem
+from fsspec.core import strip_protocol
 
-from burstgate.errors import (
-    BurstgateError,
-    InvalidRequestError,
-    NotFoundError,
-    StorageFullError,
-    UnavailableError,
-)
+from burstgate.errors import BurstgateError, NotFoundError, StorageFullError, UnavailableError
+from burstgate.store.remote_files import NO_ANSWER, RemoteFiles
 
-_S3_PART = 2**23
-# s3fs by itself holds ten parts of 50 MB in memory, trusts old listings, and retries for minutes.
-_S3_OPTIONS = {
-    "default_block_size": _S3_PART,
-    "max_concurrency": 2,
-    "use_listings_cache": False,
-    "config_kwargs": {"retries": {"mode": "standard", "total_max_attempts": 2}},
-}
 _STALE_SECONDS = 3600
 
 
@@ -37,24 +22,20 @@ class FileStore:
     """Files by key. Keys are made by the service, never taken from a caller."""
 
     def __init__(self, url: str) -> None:
-        is_s3 = url.startswith(("s3://", "s3a://"))
-        self._system, self._root = _connect(url, _S3_OPTIONS if is_s3 else {})
-        self._put_options = {"chunksize": _S3_PART} if is_s3 else {}
-        self._is_local = isinstance(self._system, LocalFileSystem)
+        if url.startswith(("file://", "local://")):
+            url = strip_protocol(url)
+        self._files = RemoteFiles(url) if "://" in url else _Folder(Path(url).expanduser().absolute())
 
     def put(self, source: Path, key: str) -> None:
         """Store a finished local file durably. The source may be moved rather than copied."""
         with _reaching_storage():
-            if self._is_local:
-                _move(source, Path(self._path(key)))
-            else:
-                self._system.put_file(str(source), self._path(key), **self._put_options)
+            self._files.put(source, key)
 
     def open(self, key: str) -> BinaryIO:
         """The file, for reading."""
         with _reaching_storage():
             try:
-                return cast(BinaryIO, self._system.open(self._path(key), "rb"))
+                return self._files.open(key)
             except FileNotFoundError:
                 raise NotFoundError(
                     "The stored data is gone: it was deleted or replaced meanwhile."
@@ -63,27 +44,21 @@ class FileStore:
     def delete(self, key: str) -> None:
         """Remove a file, if it is there."""
         with _reaching_storage(), suppress(FileNotFoundError):
-            self._system.rm_file(self._path(key))
-
-    def _path(self, key: str) -> str:
-        return f"{self._root.rstrip('/')}/{key}"
+            self._files.delete(key)
 
 
-def _connect(url: str, options: dict[str, Any]) -> tuple[AbstractFileSystem, str]:
-    if "://" not in url:
-        return LocalFileSystem(), str(Path(url).expanduser().absolute())
-    try:
-        system, root = url_to_fs(url, **options)
-    except ImportError as error:
-        raise UnavailableError(
-            f"The file storage needs a package that is missing ({error}). "
-            "For S3: pip install 'burstgate[cluster]'."
-        ) from error
-    except ValueError:
-        raise InvalidRequestError(
-            "BURSTGATE_STORAGE_URL must be a folder, or look like s3://bucket/prefix."
-        ) from None
-    return system, root
+class _Folder:
+    def __init__(self, root: Path) -> None:
+        self._root = root
+
+    def put(self, source: Path, key: str) -> None:
+        _move(source, self._root / key)
+
+    def open(self, key: str) -> BinaryIO:
+        return (self._root / key).open("rb")
+
+    def delete(self, key: str) -> None:
+        (self._root / key).unlink()
 
 
 @contextmanager
@@ -112,7 +87,7 @@ def _reaching_storage() -> Iterator[None]:
             "exists, and that the service's user or credentials may write there."
         ) from error
     except Exception as error:  # Each of fsspec's back ends has failures of its own.
-        raise UnavailableError("The file storage is not answering: retry shortly.") from error
+        raise UnavailableError(NO_ANSWER) from error
 
 
 def _move(source: Path, target: Path) -> None:
