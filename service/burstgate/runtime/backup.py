@@ -115,7 +115,7 @@ def restore_backup(settings: Settings, source: Path) -> Manifest:
 def _rows(connection: Connection, table: Table) -> Iterator[tuple[dump.Row, str | None]]:
     """Each row, with the key of the file that it names."""
     for row in dump.rows_of(connection, table):
-        if table.name == "jobs" and (row["type"], row["state"]) == ("synthesis", "succeeded"):
+        if table.name == "jobs" and row["type"] in ("synthesis", "tcp") and row["state"] == "succeeded":
             yield row, result_key(row["id"])
         else:
             yield row, row["file"] if table.name == "traces" else None
