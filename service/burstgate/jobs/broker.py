@@ -11,6 +11,7 @@ from redis.retry import Retry
 
 from burstgate.errors import InvalidRequestError, UnavailableError
 from burstgate.jobs.runner import Runner
+from burstgate.store import waits
 
 QUEUE, ACTOR = "jobs", "run_job"
 _REDIS_SECONDS = 2
@@ -41,8 +42,9 @@ class BrokerRunner(Runner):
 
     def _send(self, job_ids: list[str]) -> None:
         try:
-            for job_id in job_ids:
-                self.broker.enqueue(Message(QUEUE, ACTOR, args=(job_id,), kwargs={}, options={}))
+            with waits.waiting(queueing=True):
+                for job_id in job_ids:
+                    self.broker.enqueue(Message(QUEUE, ACTOR, args=(job_id,), kwargs={}, options={}))
         except (RedisError, DramatiqError) as error:
             logger.warning(
                 "The broker is not answering, so jobs wait until it does (%s).",

@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -16,6 +17,7 @@ from burstgate.store.files import FileStore
 from burstgate.store.scratch import Scratch
 
 _UPKEEP_SECONDS = 1.0
+_STOP_SECONDS = 5.0
 
 logger = logging.getLogger(__name__)
 
@@ -43,10 +45,14 @@ class Runner(ABC):
         self._spawn("jobs-expiry", lambda: self._repeat(self.records.expire))
 
     def stop(self) -> None:
-        """End the work in hand and give its jobs back to the queue."""
+        """End the work in hand and give its jobs back to the queue.
+
+        A thread that is waiting for a frozen database is left behind. Its job's lease then runs out.
+        """
         self._stopping.set()
+        give_up_at = time.monotonic() + min(max(self._settings.drain_time, 1), _STOP_SECONDS)
         for thread in self._threads:
-            thread.join()
+            thread.join(max(0, give_up_at - time.monotonic()))
 
     def _look_for_work(self) -> None:  # noqa: B027
         """In a runner that does work: find the jobs of which no notice came. It is called every second."""
