@@ -53,3 +53,16 @@ def test_everything_is_kept_inside_a_data_folder_of_any_name(tmp_path, name):
     FileStore(settings.storage).put(source, "traces/a.npy")
     assert [path.name for path in tmp_path.iterdir()] == [name]
     assert {"burstgate.db", "a.npy"} <= {path.name for path in (tmp_path / name).rglob("*")}
+
+
+@pytest.mark.parametrize(
+    ("given", "mebibytes"),
+    [
+        ({}, 512),
+        ({"cached_models": 1000}, 2000),
+        ({"cached_models": 1}, 64),
+        ({"cached_models": 1000, "cache_bytes": "8MiB"}, 8),
+    ],
+)
+def test_the_caches_have_one_budget_which_the_count_of_models_can_also_set(given, mebibytes):
+    assert Settings(**given).cache_budget == mebibytes * 2**20

@@ -12,6 +12,8 @@ from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 from burstgate.errors import InvalidRequestError
 from burstgate.units import parse_bytes, parse_seconds
 
+_BYTES_PER_MODEL, _LEAST_MODELS = 2**21, 32
+
 Size = Annotated[int, BeforeValidator(lambda value: int(parse_bytes(value))), Field(ge=1)]
 Time = Annotated[float, BeforeValidator(lambda value: parse_seconds(value))]
 Folder = Annotated[Path, AfterValidator(lambda path: path.expanduser().absolute())]
@@ -65,6 +67,7 @@ class Settings(BaseSettings):
     max_json_bytes: Size = 2**23
     max_document_bytes: Size = 2**27
     max_bins: int = Field(2**26, ge=1)
+    cache_bytes: Size | None = None
     cached_models: int = Field(256, ge=1)
     max_link_models: int = Field(100, ge=1)
     kept_decisions: int = Field(1000, ge=1)
@@ -90,6 +93,11 @@ class Settings(BaseSettings):
                 fault["msg"].removeprefix("Value error, ").rstrip("."),
             )
             raise InvalidRequestError(f"The setting BURSTGATE_{name} is not valid: {reason}.") from None
+
+    @property
+    def cache_budget(self) -> int:
+        """The bytes that a process may keep in its caches. ``cache_bytes`` wins over ``cached_models``."""
+        return self.cache_bytes or _BYTES_PER_MODEL * max(self.cached_models, _LEAST_MODELS)
 
     @property
     def stamps(self) -> Path:

@@ -9,6 +9,7 @@ from burstgate.admission.planning import Planner
 from burstgate.catalog.models import ModelCatalog
 from burstgate.catalog.pool import Pool
 from burstgate.catalog.traces import TraceCatalog
+from burstgate.numeric.cache import set_budget
 from burstgate.settings import Settings
 from burstgate.store.database import Database
 from burstgate.store.files import FileStore
@@ -21,6 +22,7 @@ class Services:
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
+        set_budget(settings.cache_budget)
         self.database = Database(settings.database)
         self.files = FileStore(settings.storage)
         self.scratch = Scratch(settings.data_dir / "scratch")
