@@ -138,3 +138,12 @@ def test_another_address_than_loopback_needs_a_key_or_the_word_insecure(settings
     check("0.0.0.0", admin_key="a key")
     services.keys.create("me", "admin")
     check("0.0.0.0")
+
+
+@sqlite_only
+def test_a_proxy_that_sends_its_whole_body_first_still_hears_the_refusal(serve):
+    port, size = int(serve(job_processes=0).url.rpartition(":")[2]), 2**24
+    with closing(socket.create_connection(("127.0.0.1", port), 120)) as connection:
+        connection.sendall(b"POST /v1/admission/check HTTP/1.0\r\nContent-Length: %d\r\n\r\n" % size)
+        connection.sendall(bytes(size))
+        assert connection.makefile("rb").read().startswith(b"HTTP/1.1 413")

@@ -11,8 +11,8 @@ import uvicorn
 from fastapi import FastAPI
 
 from burstgate.access.keys import Keys
-from burstgate.api.deadlines import WatchedHttp
 from burstgate.api.gate import is_loopback
+from burstgate.api.protocol import WatchedHttp
 from burstgate.errors import InvalidRequestError
 from burstgate.jobs.choice import server_runner
 from burstgate.processes.parent_death import end_with_parent
