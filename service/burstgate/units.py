@@ -86,7 +86,7 @@ def without_percent(value: object) -> object:
     return float(f"{float(found[1]) / 100:.15g}") if found and found[2] == "%" else value
 
 
-def parse_seconds(value: object, name: str = "time") -> float:
+def parse_seconds(value: object, name: str = "time", least: float = 1e-12) -> float:
     """A positive time in seconds.
 
     >>> parse_seconds("5ms")
@@ -95,7 +95,7 @@ def parse_seconds(value: object, name: str = "time") -> float:
     hint = "seconds, or a time such as 500us, 5ms, 2min or 1h"
     number, unit = _split(value, name, hint)
     seconds = _in_seconds(number, unit or "s")
-    return _checked(seconds, value, name, hint, least=1e-12)
+    return _checked(seconds, value, name, hint, least)
 
 
 def parse_capacity(value: object, name: str = "capacity") -> float:

@@ -32,6 +32,10 @@ _TABLE: dict[str, dict[str, tuple[Severity, str]]] = {
     },
     "Links": {
         "overcommitted": ("unreliable", "release flows, or add capacity"),
+        "link_saturated": ("unreliable", "shed traffic, or check that `capacity` is the link's real rate"),
+        "measurements_stale": ("caution", "restart what reports the link's traffic"),
+        "traffic_drifted": ("note", "refit the models, or name a `background`"),
+        "figures_outdated": ("note", "read the link for its present figures"),
         "limit_exceeded": ("caution", "let flows share a model"),
     },
     "Reading files": {
@@ -89,6 +93,8 @@ _TABLE: dict[str, dict[str, tuple[Severity, str]]] = {
         "traffic_changed": ("caution", "refit often, or make the link live"),
         "short_run": ("caution", "play more traffic"),
         "few_overflows": ("caution", "play more traffic"),
+        "small_windows": ("caution", "use fewer senders, or a larger buffer"),
+        "trace_repeated": ("note", "use a longer trace"),
     },
     "Analysis": {
         "cumulative_input": ("unreliable", "read the file with `layout=counter`"),

@@ -10,11 +10,11 @@ from sqlalchemy import delete
 
 from burstgate import models
 from burstgate.admission.deciding import Request
-from burstgate.admission.records import Demand, Promise
+from burstgate.admission.records import Demand
 from burstgate.errors import AdmissionDeniedError, InUseError, NotFoundError
 from burstgate.store.tables.admission import links
-from burstgate.units import Buffer
-from tests.support.admission import Clock
+from burstgate.schemas.links import LinkBody
+from tests.support.admission import Clock, room_for
 
 LINKS, MODELS = ("east", "west"), ("small", "large")
 a_link, a_model = st.sampled_from(LINKS), st.sampled_from(MODELS)
@@ -57,7 +57,7 @@ class Ledgers(RuleBasedStateMachine):
 
     @rule(link=a_link, room=st.integers(1, 14), background=st.none() | a_model)
     def resize(self, link, room, background):
-        self.services.links.put(link, Promise(8 * (room + 0.5), Buffer(100), 1e-6, "safe"), background)
+        self.services.links.put(link, LinkBody(**room_for(room), background=background))
         self.room[link], self.background[link] = room, background
 
     @rule(link=a_link, name=st.sampled_from("ab"), model=a_model, count=a_count, ttl=a_ttl)
@@ -116,7 +116,7 @@ class Ledgers(RuleBasedStateMachine):
     # A rule and no invariant: reading a link brings it up to date, and decisions must not rely on that.
     @rule(model=a_model)
     def read_links(self, model):
-        for link in self.services.links.page():
+        for link in (view.link for view in self.services.links.page()):
             load, room = self.load(link.name), self.room[link.name]
             assert link.flow_count == sum(x.count for x in self.booked.values() if link.name in x.route)
             assert link.status.utilization == pytest.approx(load / (room + 0.5))

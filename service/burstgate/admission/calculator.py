@@ -1,46 +1,53 @@
 """The arithmetic of admission: how a mix of stored models fares on a link."""
 
-from collections import Counter
 from collections.abc import Hashable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import NamedTuple
 
 from sqlalchemy import Connection
 
-from burstgate import queueing
-from burstgate.admission.records import Link, LinkStatus, ModelVersionRef, Promise
+from burstgate import live
+from burstgate.admission.records import Counts, Link, LinkStatus, ModelVersionRef
+from burstgate.catalog import versions
 from burstgate.catalog.cache import Cache
 from burstgate.catalog.models import ModelCatalog
 from burstgate.errors import LimitExceededError
 from burstgate.queueing import Load
+from burstgate.schemas.links import LinkBody
 from burstgate.schemas.vocabulary import MOST_FLOWS
 
 _KEPT_ANSWERS = 4096
 
+Mix = tuple[tuple[int, int], ...]
+"""Counts by model version id, in a fixed order."""
+
 
 class Question(NamedTuple):
-    """A promise, and a count of flows for each of some model version ids. Its answer never changes."""
+    """All that a link's status follows from, so that the answer never changes."""
 
-    promise: Promise
-    mix: tuple[tuple[int, int], ...]
+    settings: LinkBody
+    mix: Mix
+    measurements: live.Measurements | None = None
+    """None unless the link is live and has heard a report."""
+    settling: Mix = ()
+    is_stale: bool = False
 
     @classmethod
-    def of(cls, promise: Promise, counts: Counter[ModelVersionRef]) -> "Question":
-        return cls(promise, mix_of(counts))
-
-    @classmethod
-    def about(cls, link: Link) -> "Question":
-        return cls.of(link.promise, link.traffic)
+    def about(cls, link: Link, now: float) -> "Question":
+        if (state := link.live_state(now)) == "waiting":
+            return cls(link.settings, mix_of(link.traffic))
+        return cls(
+            link.settings, mix_of(link.traffic), link.measurements, mix_of(link.settling), state == "stale"
+        )
 
     @property
     def family(self) -> Hashable:
         """Shared by questions that are answered from much the same tables."""
         version_ids = tuple(version_id for version_id, _ in self.mix)
-        return self.promise, version_ids, sum(count for _, count in self.mix).bit_length()
+        return self.settings, version_ids, sum(count for _, count in self.mix).bit_length()
 
 
-def mix_of(counts: Counter[ModelVersionRef]) -> tuple[tuple[int, int], ...]:
-    """Counts by version id, in a fixed order."""
+def mix_of(counts: Counts) -> Mix:
     return tuple(sorted((ref.version_id, count) for ref, count in counts.items()))
 
 
@@ -53,14 +60,21 @@ class Calculator:
         self._statuses: Cache[Question, LinkStatus] = Cache(_KEPT_ANSWERS)
         self._headrooms: Cache[tuple[Question, int], int] = Cache(_KEPT_ANSWERS)
         self._families: Cache[Hashable, bool] = Cache(_KEPT_ANSWERS)
-        self._spare_thread = ThreadPoolExecutor(1, "anticipate")
-        self._ahead: Future[LinkStatus] | None = None
+        self._means: Cache[ModelVersionRef, float] = Cache(_KEPT_ANSWERS)
+        self._spare_thread = ThreadPoolExecutor(1, "prepare")
+        self._preparing: Future[LinkStatus] | None = None
+
+    def known(self, question: Question) -> LinkStatus | None:
+        """The answer, if it takes no arithmetic. Those of live links soon pass, and are not kept."""
+        if question.measurements:
+            return None
+        return self._statuses.peek(question) if question.mix else LinkStatus()
 
     def is_quick(self, question: Question) -> bool:
         """Whether the answer is known, or the tables that it takes have been made."""
         return (
             not question.mix
-            or self._statuses.peek(question) is not None
+            or self.known(question) is not None
             or (
                 self._families.peek(question.family) is not None
                 and all(self._models.is_built(version_id) for version_id, _ in question.mix)
@@ -69,46 +83,75 @@ class Calculator:
 
     def status(self, question: Question, connection: Connection | None = None) -> LinkStatus:
         """How the link fares with the mix."""
-        if not question.mix:
-            return LinkStatus()
-        if (known := self._statuses.peek(question)) is not None:
+        if (known := self.known(question)) is not None:
             return known
         # The models come first: a thread that others wait for must not itself wait for a connection.
-        promise, loads = question.promise, self.loads(question.mix, connection)
+        link, classes = question.settings, self._classes(question, connection)
 
         def work_out() -> LinkStatus:
-            load = queueing.combine(loads)
-            tail = queueing.tail(load, promise.capacity_bps, promise.buffer_bytes, promise.method)
-            if tail.stable:
+            tail = live.assess(link, classes, question.measurements, question.is_stale)
+            if tail.stable or question.measurements:
                 self._families.put(question.family, True)
-            return LinkStatus.of(tail)
-
-        return self._statuses.get(question, work_out)
-
-    def anticipate(self, question: Question) -> None:
-        """Start on a question that is likely to come next, unless the last such is still being answered."""
-        if self._statuses.peek(question) is None and (self._ahead is None or self._ahead.done()):
-            self._ahead = self._spare_thread.submit(self.status, question)
-
-    def headroom(self, link: Link, ref: ModelVersionRef) -> int:
-        """How many more flows of a model version the link would admit."""
-        question, promise = Question.about(link), link.promise
-
-        def search() -> int:
-            present, load = self.loads(question.mix), self._models.model(ref.version_id).load
-            return queueing.headroom(
-                present, load, promise.capacity_bps, promise.buffer_bytes, promise.target, promise.method
+            return LinkStatus(
+                tail.probability, tail.utilization, tail.critical_time_scale_seconds, tail.warnings
             )
 
-        return min(self._headrooms.get((question, ref.version_id), search), MOST_FLOWS - link.flow_count)
+        return work_out() if question.measurements else self._statuses.get(question, work_out)
 
-    def loads(
-        self, mix: tuple[tuple[int, int], ...], connection: Connection | None = None
-    ) -> list[tuple[Load, int]]:
+    def prepare(self, question: Question) -> None:
+        """Make a question's tables in the background, unless those of another are being made."""
+        if self._preparing is None or self._preparing.done():
+            self._preparing = self._spare_thread.submit(self.status, question)
+
+    def headroom(self, link: Link, ref: ModelVersionRef, now: float) -> int:
+        """How many more flows of a model version the link would admit."""
+        question = Question.about(link, now)
+
+        def search() -> int:
+            newcomer = live.FlowClass(ref.version_id, self._models.model(ref.version_id).load, 0)
+            return live.headroom(
+                link.settings, self._classes(question), newcomer, question.measurements, question.is_stale
+            )
+
+        found = search() if question.measurements else self._headrooms.get((question, ref.version_id), search)
+        return min(found, MOST_FLOWS - link.flow_count)
+
+    def needed_capacity(self, question: Question) -> float | None:
+        """The least capacity with which a live link would keep its target; None before its first report."""
+        measured = question.measurements
+        return None if measured is None else live.needed_capacity(
+            question.settings, self._classes(question), measured, question.is_stale
+        )
+
+    def declared(self, link: Link, connection: Connection) -> list[live.Declared]:
+        """The mean rates of a link's flows and background. This makes no tables."""
+        return [
+            live.Declared(ref.version_id, self._mean_bps(ref, connection), count, link.settling[ref])
+            for ref, count in sorted(link.traffic.items())
+        ]
+
+    def loads(self, mix: Mix, connection: Connection | None = None) -> list[tuple[Load, int]]:
         """The load of each version in a mix, with its count."""
         return [(self._models.model(version_id, connection).load, count) for version_id, count in mix]
 
-    def check_size(self, counts: Counter[ModelVersionRef], subject: str) -> None:
+    def _classes(self, question: Question, connection: Connection | None = None) -> list[live.FlowClass]:
+        settling = dict(question.settling)
+        return [
+            live.FlowClass(
+                version_id,
+                self._models.model(version_id, connection).load,
+                count,
+                settling.get(version_id, 0),
+            )
+            for version_id, count in question.mix
+        ]
+
+    def _mean_bps(self, ref: ModelVersionRef, connection: Connection) -> float:
+        if (mean := self._means.peek(ref)) is None:
+            self._means.put(ref, mean := versions.find(connection, ref.model, ref.version).mean_bps)
+        return mean
+
+    def check_size(self, counts: Counts, subject: str) -> None:
         """Refuse a mix that is past the limits which bound the cost of an answer."""
         if len(counts) > self._most_models:
             raise LimitExceededError(

@@ -1,10 +1,8 @@
 """Deciding on a flow and reserving it, on one link or on every link of a path."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from burstgate.admission.calculator import Question
 from burstgate.admission.records import Decision, Demand, Flow, Link, ModelVersionRef
 from burstgate.admission.rows import flows
 from burstgate.admission.transaction import LinkTransaction
@@ -31,14 +29,16 @@ class Hop:
     flow: Flow
     held: Flow | None
     link: Link
+    is_lighter: bool = False
+    """Whether the flow is part of a group that asks for less than it holds."""
 
     @property
     def outcome(self) -> Outcome:
         """What this link says. What a flow holds, or a part of it, is granted even when overcommitted."""
         flow, held = self.flow, self.held
-        if held is not None and held.ref == flow.ref and flow.count <= held.count:
+        if held is not None and _covers(held, flow.ref, flow.count):
             return "renewed" if flow.count == held.count else "replaced"
-        if self.link.overcommitted:
+        if self.link.overcommitted and not self.is_lighter:
             return "refused"
         return "admitted" if held is None else "replaced"
 
@@ -66,21 +66,15 @@ def decide(transaction: LinkTransaction, request: Request) -> Verdict:
     if request.dry_run:
         changed = {}
     elif refusing:
-        changed = {hop.link.name: _logged(transaction, present[hop.link.name], hop) for hop in refusing}
+        changed = {hop.link.name: log(transaction, present[hop.link.name], hop) for hop in refusing}
     else:
-        changed = {hop.link.name: _reserve(transaction, hop) for hop in hops}
+        changed = {hop.link.name: reserve(transaction, hop.link, hop) for hop in hops}
         changed |= {
             name: release(transaction, present[name], held[name]) for name in held.keys() - changed.keys()
         }
     for link in (present | changed).values():
-        if link is not saved[link.name]:
-            transaction.save(link)
-    if len(hops) == 1 and hops[0].outcome == "admitted" and len((link := hops[0].link).counts) == 1:
-        # Where all flows are of one model, the next request is probably like this one.
-        transaction.calculator.anticipate(
-            Question.of(link.promise, link.traffic + Counter({ref: demand.count}))
-        )
-    return Verdict("refused" if refusing else _outcome(hops, held), hops)
+        transaction.save(link)
+    return Verdict("refused" if refusing else outcome_of(hops, held), hops)
 
 
 def lock_flow(
@@ -114,21 +108,36 @@ def lock_flow(
 def release(transaction: LinkTransaction, link: Link, flow: Flow) -> Link:
     """Delete a flow, and give its link without it."""
     flows.remove(transaction.connection, flow)
-    return without(link, flow)
-
-
-def without(link: Link, flow: Flow | None) -> Link:
-    """A link less one of its flows."""
-    return replace(link, counts=link.counts - Counter({flow.ref: flow.count})) if flow else link
+    return link.without_flow(flow)
 
 
 def keepable(request: Request, held: dict[str, Flow]) -> Flow | None:
     """The flow whose version a request keeps, if it asks for no higher count."""
     if not held.keys() >= set(request.links):
         return None
-    flow, demand = held[request.links[0]], request.demand
-    is_same = demand.model == flow.ref.model and demand.version in (None, flow.ref.version)
-    return flow if is_same else None
+    flow = held[request.links[0]]
+    return flow if flow.serves(request.demand) else None
+
+
+def wanted_flow(
+    link: Link,
+    flow_id: str,
+    ref: ModelVersionRef,
+    count: int,
+    ttl: float | None,
+    held: Flow | None,
+    now: float,
+) -> Flow:
+    """The flow that a request asks for. One that asks for more must settle again."""
+    settles_at = held.settles_at if held and _covers(held, ref, count) else link.settles_at
+    expires_at = None if ttl is None else now + ttl
+    return Flow(
+        link.name, flow_id, ref, count, ttl, expires_at, held.admitted_at if held else now, None, settles_at
+    )
+
+
+def _covers(held: Flow | None, ref: ModelVersionRef, count: int) -> bool:
+    return held is not None and held.ref == ref and count <= held.count
 
 
 def _weigh(
@@ -139,32 +148,30 @@ def _weigh(
     held: dict[str, Flow],
 ) -> list[Hop]:
     """Each link as it would be with the flow, in place of the one that it replaces."""
-    count, ttl = request.demand.count, request.ttl_seconds
-    expires_at = None if ttl is None else transaction.now + ttl
-    admitted_at = min((flow.admitted_at for flow in held.values()), default=transaction.now)
+    count, now = request.demand.count, transaction.now
+    admitted_at = min((flow.admitted_at for flow in held.values()), default=now)
     wanted, loaded = [], []
     for place, name in enumerate(request.links):
-        hop = place if request.is_path else None
-        wanted.append(Flow(name, request.id, ref, count, ttl, expires_at, admitted_at, hop))
-        link = without(present[name], held.get(name))
-        counts = link.counts + Counter({ref: count})
-        if ref not in present[name].counts or counts.total() > present[name].flow_count:
-            transaction.calculator.check_size(counts, f"The link {name!r}")
-        first_expiry = min(filter(None, (link.first_expiry, expires_at)), default=None)
-        loaded.append(replace(link, counts=counts, first_expiry=first_expiry))
-    return [
-        Hop(flow, held.get(flow.link), replace(link, status=status))
-        for flow, link, status in zip(wanted, loaded, transaction.statuses(loaded), strict=True)
-    ]
+        flow = wanted_flow(present[name], request.id, ref, count, request.ttl_seconds, held.get(name), now)
+        wanted.append(replace(flow, hop=place, admitted_at=admitted_at) if request.is_path else flow)
+        loaded.append(link := present[name].with_flow(flow, instead_of=held.get(name)))
+        if not _covers(held.get(name), ref, count):
+            transaction.calculator.check_size(link.counts, f"The link {name!r}")
+    if all(_covers(held.get(name), ref, count) for name in request.links):
+        loaded = [transaction.assessed_if_quick(link) for link in loaded]
+    else:
+        loaded = transaction.assessed(loaded)
+    return [Hop(flow, held.get(flow.link), link) for flow, link in zip(wanted, loaded, strict=True)]
 
 
-def _reserve(transaction: LinkTransaction, hop: Hop) -> Link:
+def reserve(transaction: LinkTransaction, link: Link, hop: Hop) -> Link:
+    """Store a granted flow, and give its link with the decision counted."""
     if hop.flow != hop.held:
         flows.save(transaction.connection, hop.flow, is_new=hop.held is None)
-    return hop.link if hop.outcome == "renewed" else _logged(transaction, hop.link, hop)
+    return link if hop.outcome == "renewed" else log(transaction, link, hop)
 
 
-def _logged(transaction: LinkTransaction, link: Link, hop: Hop) -> Link:
+def log(transaction: LinkTransaction, link: Link, hop: Hop) -> Link:
     """Log what a hop said, and give the link with its totals raised."""
     flow, status = hop.flow, hop.link.status
     transaction.log(
@@ -178,7 +185,7 @@ def _logged(transaction: LinkTransaction, link: Link, hop: Hop) -> Link:
             flow.ref.version,
             flow.count,
             status.probability,
-            link.promise.target,
+            link.settings.target,
             status.utilization,
             status.critical_time_scale_seconds,
         )
@@ -188,7 +195,8 @@ def _logged(transaction: LinkTransaction, link: Link, hop: Hop) -> Link:
     return replace(link, admitted=link.admitted + 1)
 
 
-def _outcome(hops: list[Hop], held: dict[str, Flow]) -> Outcome:
+def outcome_of(hops: list[Hop], held: dict[str, Flow]) -> Outcome:
+    """What a granted request did to the flows that were ``held``."""
     if not held:
         return "admitted"
     return (

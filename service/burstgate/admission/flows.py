@@ -1,11 +1,11 @@
 """Flows and paths: admitting, reading and releasing them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
-from burstgate.admission import deciding
+from burstgate.admission import deciding, groups
 from burstgate.admission.deciding import Request, Verdict
 from burstgate.admission.ledger import Ledger
-from burstgate.admission.records import Flow
+from burstgate.admission.records import Demand, Flow
 from burstgate.admission.refusals import explain
 from burstgate.admission.rows import flows, links
 from burstgate.admission.transaction import LinkTransaction
@@ -25,11 +25,7 @@ class Flows:
     def admit(self, request: Request) -> Verdict:
         """Decide and reserve in one step, or raise ``AdmissionDeniedError``."""
         verdict = self._ledger.transact(lambda transaction: deciding.decide(transaction, request))
-        if not request.dry_run:
-            self.on_decision(verdict.outcome)
-        if verdict.outcome == "refused":
-            raise explain(request, verdict, self._ledger.calculator)
-        return verdict
+        return self._granted(request, verdict)
 
     def release(self, flow_id: str, link: str | None) -> None:
         """End a flow on a link; without a link, end the path of that id."""
@@ -40,15 +36,36 @@ class Flows:
             )
             if not held:
                 raise _missing(flow_id, link)
-            left = [
-                deciding.release(transaction, transaction.up_to_date(locked[name]), held[name])
-                for name in held
-            ]
-            transaction.statuses(left)  # Asks for all the tables that are missing at once.
-            for each in left:
-                transaction.save(each)
+            for name, flow in held.items():
+                transaction.save(deciding.release(transaction, transaction.up_to_date(locked[name]), flow))
 
         self._ledger.transact(work)
+
+    def put_group(
+        self, link: str, prefix: str, demands: Mapping[str, Demand], ttl_seconds: float | None
+    ) -> Verdict:
+        """Replace all flows whose ids begin with ``prefix`` by ``demands``, by id, or change nothing and raise."""
+        verdict = self._ledger.transact(
+            lambda transaction: groups.replace_group(transaction, link, prefix, demands, ttl_seconds)
+        )
+        return self._granted(None, verdict) if demands else verdict
+
+    def renew_group(self, link: str, prefix: str, ttl_seconds: float | None) -> bool:
+        """Give a new lease to the flows whose ids begin with ``prefix``, and say whether there were any."""
+        return self._ledger.transact(
+            lambda transaction: groups.renew_group(transaction, link, prefix, ttl_seconds)
+        )
+
+    def release_group(self, link: str, prefix: str) -> None:
+        """End the flows whose ids begin with ``prefix``, if there are any."""
+        self._ledger.transact(lambda transaction: groups.replace_group(transaction, link, prefix, {}, None))
+
+    def _granted(self, request: Request | None, verdict: Verdict) -> Verdict:
+        if not (request and request.dry_run):
+            self.on_decision(verdict.outcome)
+        if verdict.outcome == "refused":
+            raise explain(request, verdict, self._ledger.calculator, self._ledger.clock())
+        return verdict
 
     def find(self, flow_id: str, link: str) -> Flow:
         """A flow on a link."""

@@ -18,7 +18,9 @@ class Planner:
         self._database = database
         self._calculator = calculator
 
-    def combine(self, demands: Sequence[Demand]) -> tuple[Load, Counter[ModelVersionRef]]:
+    def combine(
+        self, demands: Sequence[Demand], overhead: float = 0.0
+    ) -> tuple[Load, Counter[ModelVersionRef]]:
         """The load of all the flows together, and the versions that it rests on. This may block."""
         counts = Counter[ModelVersionRef]()
         with self._database.read() as connection:
@@ -27,4 +29,4 @@ class Planner:
                     demand.count
                 )
         self._calculator.check_size(counts, "The mix")
-        return queueing.combine(self._calculator.loads(mix_of(counts))), counts
+        return queueing.combine(self._calculator.loads(mix_of(counts)), overhead), counts

@@ -11,7 +11,7 @@ from functools import cached_property
 from sqlalchemy import Connection, bindparam, select
 
 from burstgate.admission.calculator import Calculator, Question
-from burstgate.admission.records import Decision, Link, LinkStatus, ModelVersionRef
+from burstgate.admission.records import Decision, Link, ModelVersionRef
 from burstgate.admission.rows import decisions, flows, links
 from burstgate.catalog import versions
 from burstgate.errors import NotFoundError
@@ -75,25 +75,46 @@ class LinkTransaction:
     def up_to_date(self, link: Link) -> Link:
         """A locked link with its background's latest version, and without the flows whose leases ended."""
         if link.background is not None:
-            link = replace(
-                link, background=ModelVersionRef.of(versions.find(self.connection, link.background.model))
+            link = link.with_background(
+                ModelVersionRef.of(versions.find(self.connection, link.background.model))
             )
         if link.first_expiry is not None and link.first_expiry <= self.now:
-            counts = link.counts - flows.remove_ended(self.connection, link.name, link.counts, self.now)
-            link = replace(link, counts=counts, first_expiry=flows.first_expiry(self.connection, link.name))
+            link = flows.remove_ended(self.connection, link, self.now)
+            link = replace(link, first_expiry=flows.first_expiry(self.connection, link.name))
         return link
 
-    def statuses(self, changed: Sequence[Link]) -> list[LinkStatus]:
-        """How each link fares with the traffic that it lists."""
-        questions = [Question.about(link) for link in changed]
+    def lock_one(self, name: str) -> Link:
+        """Lock a link, and give it up to date."""
+        return self.up_to_date(self.lock([name])[name])
+
+    def assessed(self, changed: Sequence[Link]) -> list[Link]:
+        """Links with the status that follows from their traffic."""
+        questions = [Question.about(link, self.now) for link in changed]
         if self._hasty and not all(map(self.calculator.is_quick, questions)):
             raise SlowQuestionsError(questions)
-        return [self.calculator.status(question, self.connection) for question in questions]
+        return [
+            link.with_status(self.calculator.status(question, self.connection))
+            for link, question in zip(changed, questions, strict=True)
+        ]
+
+    def assessed_if_quick(self, link: Link) -> Link:
+        """A link with its status if that takes no tables to be made; else as it is, while they are made."""
+        if link.status_is == "current" and link.measurements is None:
+            return link
+        if self.calculator.is_quick(question := Question.about(link, self.now)):
+            return link.with_status(self.calculator.status(question, self.connection))
+        self.calculator.prepare(question)
+        return replace(link, status_is="unknown") if link.measurements else link
 
     def save(self, link: Link) -> Link:
-        """Store a locked link, with the status that follows from its traffic."""
-        link = replace(link, status=self.statuses([link])[0])
-        if link != self._saved[link.name]:
+        """Store a locked link, if it has changed. This does no arithmetic."""
+        if link.status_is != "current" and (known := self.calculator.known(Question.about(link, self.now))):
+            link = link.with_status(known)
+        saved, self._saved[link.name] = self._saved[link.name], link
+        if link.measurements is not saved.measurements:
+            links.save_measurements(self.connection, link)
+            saved = replace(saved, measurements=link.measurements, reported_at=link.reported_at)
+        if link != saved:
             links.save(self.connection, link)
         return link
 

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from burstgate.admission.deciding import Verdict
-from burstgate.admission.records import Demand, Flow, Link, ModelVersionRef, Promise
-from burstgate.schemas.admission import DemandBody, ModelCount, PromiseBody
+from burstgate.admission.reading import LinkView
+from burstgate.admission.records import Demand, Flow, Link, ModelVersionRef
+from burstgate.schemas.admission import DemandBody, ModelCount
 from burstgate.schemas.flows import FlowGrant, FlowReply, HopReply, PathGrant, PathReply
 from burstgate.schemas.links import LinkReply
 from burstgate.warnings import BurstgateWarning
@@ -15,14 +16,14 @@ _OVERCOMMITTED = BurstgateWarning(
     "overcommitted",
     "The link misses its target with the traffic it has: release flows, or raise its capacity.",
 )
+_OUTDATED = BurstgateWarning(
+    "figures_outdated",
+    "These figures are from before the link last changed: a renewal does not wait for new ones.",
+)
 
 
 def demand_of(body: DemandBody) -> Demand:
     return Demand(body.model, body.version, body.count)
-
-
-def promise_of(body: PromiseBody) -> Promise:
-    return Promise(body.capacity, body.buffer, body.target, body.method)
 
 
 def model_counts(counts: Counter[ModelVersionRef]) -> list[ModelCount]:
@@ -30,17 +31,18 @@ def model_counts(counts: Counter[ModelVersionRef]) -> list[ModelCount]:
     return sorted(listed, key=lambda each: (each.model, each.version))
 
 
-def link_reply(link: Link) -> LinkReply:
-    promise, background = link.promise, link.background
+def link_reply(view: LinkView) -> LinkReply:
+    link, settings = view.link, view.link.settings
     return LinkReply(
         **_figures(link),
+        **settings.model_dump(include={"measure", "method", "background"}),
         name=link.name,
-        capacity_bps=promise.capacity_bps,
-        buffer_bytes=promise.buffer_bytes,
-        buffer_seconds=promise.buffer.seconds or None,
-        method=promise.method,
-        background=background.model if background else None,
-        background_version=background.version if background else None,
+        capacity_bps=settings.capacity,
+        buffer_bytes=settings.buffer_bytes,
+        buffer_seconds=settings.buffer.seconds or None,
+        overhead_bytes=settings.overhead,
+        background_version=link.background.version if link.background else None,
+        live=view.live,
         models=model_counts(link.counts),
         admitted=link.admitted,
         refused=link.refused,
@@ -76,14 +78,19 @@ def path_grant(verdict: Verdict, dry_run: bool) -> PathGrant:
 def _figures(link: Link) -> dict[str, Any]:
     """The fields that say how a link fares."""
     status = link.status
+    warnings = (
+        [_OVERCOMMITTED] * link.overcommitted
+        + [*status.warnings]
+        + [_OUTDATED] * (link.status_is != "current")
+    )
     return {
         "probability": status.probability,
-        "target": link.promise.target,
+        "target": link.settings.target,
         "utilization": status.utilization,
         "critical_time_scale_seconds": status.critical_time_scale_seconds,
         "flow_count": link.flow_count,
         "overcommitted": link.overcommitted,
-        "warnings": [_OVERCOMMITTED, *status.warnings] if link.overcommitted else list(status.warnings),
+        "warnings": warnings,
     }
 
 

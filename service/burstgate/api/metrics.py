@@ -22,10 +22,10 @@ from prometheus_client.registry import Collector
 from sqlalchemy import func, select
 
 from burstgate import __version__
-from burstgate.admission.overview import overview
 from burstgate.admission.records import Link
 from burstgate.jobs.records import count_by_state
 from burstgate.runtime.services import Services
+from burstgate.schemas.live import LiveReply
 from burstgate.schemas.vocabulary import Outcome
 from burstgate.store.tables.models import models
 from burstgate.store.tables.traces import traces
@@ -33,11 +33,26 @@ from burstgate.store.tables.traces import traces
 _BUCKETS = (0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60)
 _METHODS = {"GET", "HEAD", "POST", "PUT", "DELETE"}
 _LINK_GAUGES: dict[str, tuple[str, Callable[[Link], float]]] = {
-    "probability": ("P(Q > buffer) with the link's present flows.", lambda link: link.status.probability),
-    "target": ("The highest P(Q > buffer) that the link allows.", lambda link: link.promise.target),
+    "probability": (
+        "P(Q > buffer), or the loss, with the link's traffic.",
+        lambda link: link.status.probability,
+    ),
+    "target": ("The highest such figure that the link allows.", lambda link: link.settings.target),
+    "overcommitted": ("1 if the link misses its target.", lambda link: link.overcommitted),
+    "capacity_bps": ("The link's capacity.", lambda link: link.settings.capacity),
     "utilization": ("The mean rate over the capacity.", lambda link: link.status.utilization),
     "flows": ("The flows on the link.", lambda link: link.flow_count),
 }
+_LIVE_FIELDS = (
+    "measured_bps",
+    "declared_bps",
+    "p95_bps",
+    "needed_capacity_bps",
+    "drift",
+    "drifted",
+    "overflow",
+    "margin",
+)
 
 
 class Metrics:
@@ -95,13 +110,25 @@ class _States(Collector):
         yield from self._links()
 
     def _links(self) -> Iterator[Metric]:
-        links = overview(self._services.ledger, self._services.settings.metrics_links)
+        links = self._services.links.overview(self._services.settings.metrics_links)
         yield GaugeMetricFamily("burstgate_links", "Links.", links.total)
         yield GaugeMetricFamily(
             "burstgate_links_overcommitted", "Links over their target.", links.overcommitted
         )
         for name, (meaning, value) in _LINK_GAUGES.items():
-            yield _gauge(f"link_{name}", meaning, "link", {link.name: value(link) for link in links.fullest})
+            yield _gauge(
+                f"link_{name}", meaning, "link", {each.link.name: value(each.link) for each in links.fullest}
+            )
+        live = {each.link.name: each.live for each in links.fullest if each.live}
+        stale = {name: figures.state != "fresh" for name, figures in live.items()}
+        yield _gauge("link_stale", "1 if a live link has no fresh report.", "link", stale)
+        for field in _LIVE_FIELDS:
+            values = {
+                name: value
+                for name, figures in live.items()
+                if (value := getattr(figures, field)) is not None
+            }
+            yield _gauge(f"link_{field}", LiveReply.model_fields[field].description or "", "link", values)
 
 
 def _gauge(name: str, meaning: str, label: str, values: Mapping[Any, float]) -> Metric:

@@ -6,6 +6,7 @@ from burstgate.admission.flows import Flows
 from burstgate.admission.ledger import Ledger
 from burstgate.admission.links import Links
 from burstgate.admission.planning import Planner
+from burstgate.admission.reports import Reports
 from burstgate.catalog.models import ModelCatalog
 from burstgate.catalog.pool import Pool
 from burstgate.catalog.traces import TraceCatalog
@@ -34,6 +35,7 @@ class Services:
         calculator = Calculator(self.models, settings.max_link_models)
         self.ledger = Ledger(self.database, calculator, settings.kept_decisions)
         self.links, self.flows = Links(self.ledger), Flows(self.ledger)
+        self.reports = Reports(self.ledger)
         self.planner = Planner(self.database, calculator)
         self.models.before_delete = self.links.end_leases
 

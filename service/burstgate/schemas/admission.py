@@ -4,12 +4,14 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
+from burstgate import units
 from burstgate.errors import InvalidRequestError
 from burstgate.schemas.base import Body, Name, Reply, Version, Warnings
-from burstgate.schemas.fields import NUMBER, Buffer, Capacity, Target
+from burstgate.schemas.fields import NUMBER, Buffer, Capacity, Measure, Size, Target
 from burstgate.schemas.vocabulary import LEAST_TARGET, MOST_FLOWS, Method
 
 MOST_MIX_ENTRIES = 1000
+MOST_OVERHEAD = 1500
 
 
 def _resolvable(target: float) -> float:
@@ -21,6 +23,12 @@ def _resolvable(target: float) -> float:
     return target
 
 
+def _small(overhead: float) -> float:
+    if overhead > MOST_OVERHEAD:
+        raise InvalidRequestError(f"overhead is what one packet gains: give {MOST_OVERHEAD} bytes or less.")
+    return overhead
+
+
 class DemandBody(Body):
     """So many independent flows of one model."""
 
@@ -30,11 +38,20 @@ class DemandBody(Body):
 
 
 class Goal(Body):
-    """How rarely a buffer may overflow."""
+    """How rarely a buffer may overflow, or how little it may drop."""
 
     buffer: Buffer
     target: Annotated[Target, AfterValidator(_resolvable)]
+    measure: Measure = "overflow"
     method: Method = "safe"
+    overhead: Annotated[Size, AfterValidator(_small)] = Field(
+        0.0, description="Bytes that the link adds to each packet."
+    )
+
+    @property
+    def aim(self) -> units.Target:
+        """The target with its measure."""
+        return units.Target(self.target, self.measure)
 
 
 class PromiseBody(Goal):
@@ -42,11 +59,15 @@ class PromiseBody(Goal):
 
     capacity: Capacity
 
+    @property
+    def buffer_bytes(self) -> float:
+        return self.buffer.size(self.capacity)
+
 
 class MixBody(Goal):
     """Flows for which a link is to be sized."""
 
-    flows: list[DemandBody] = Field(min_length=1, max_length=MOST_MIX_ENTRIES)
+    flows: list[DemandBody] = Field(min_length=1, max_length=MOST_MIX_ENTRIES, fail_fast=True)
 
 
 class CheckBody(PromiseBody, MixBody):
@@ -64,7 +85,7 @@ class ModelCount(Reply):
 class Figures(Reply):
     """How a link fares with some traffic."""
 
-    probability: float = Field(description="P(Q > buffer).")
+    probability: float = Field(description="P(Q > buffer), or the loss ratio if that is the measure.")
     target: float
     utilization: float = Field(description="The mean rate as a share of the capacity.")
     critical_time_scale_seconds: float | None = Field(
@@ -77,7 +98,9 @@ class MixReply(Figures):
 
     capacity_bps: float
     buffer_bytes: float
+    measure: Measure = "overflow"
     method: Method
+    overhead_bytes: float = 0.0
     flow_count: int = Field(description="The sum of the flows' counts.")
     models: list[ModelCount]
     warnings: Warnings

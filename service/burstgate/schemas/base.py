@@ -15,21 +15,24 @@ LONGEST_NAME = 128
 class Body(BaseModel):
     """A request's body or query. An unknown field is an error."""
 
-    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, frozen=True)
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, frozen=True, defer_build=True)
 
 
 class Reply(BaseModel):
     """A reply's body. ``model_validate`` takes any object that has the fields as attributes."""
 
     model_config = ConfigDict(
-        from_attributes=True, allow_inf_nan=False, json_schema_serialization_defaults_required=True
+        from_attributes=True,
+        allow_inf_nan=False,
+        json_schema_serialization_defaults_required=True,
+        defer_build=True,
     )
 
 
 class Result(BaseModel):
     """An immutable result, which never holds NaN or infinity."""
 
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
 
 
 def check_name(name: str) -> str:

@@ -29,16 +29,23 @@ def _each_once(names: list[str]) -> list[str]:
     return names
 
 
+Ttl = Annotated[Seconds, AfterValidator(_not_endless)]
+
+
 class FlowBody(DemandBody):
     """A flow. With a `ttl` it ends by itself, unless the request is repeated within that time."""
 
-    ttl: Annotated[Seconds, AfterValidator(_not_endless)] | None = Field(None, examples=["30s"])
+    ttl: Ttl | None = Field(None, examples=["30s"])
 
 
 class PathBody(FlowBody):
     """A flow over several links."""
 
-    links: Annotated[list[Name], Field(min_length=1, max_length=MOST_PATH_LINKS), AfterValidator(_each_once)]
+    links: Annotated[
+        list[Name],
+        Field(min_length=1, max_length=MOST_PATH_LINKS, fail_fast=True),
+        AfterValidator(_each_once),
+    ]
 
 
 class Reservation(Reply):

@@ -12,7 +12,10 @@ class KeyBody(Body):
     model_config = ConfigDict(json_schema_extra={"examples": [{"name": "dashboard", "role": "reader"}]})
 
     name: Name
-    role: Role = Field(description="`reader` asks; `controller` also has flows and jobs; `admin` does all.")
+    role: Role = Field(
+        description="`probe` only reports measurements; `reader` asks; "
+        "`controller` also has flows, hooks and jobs; `admin` does all."
+    )
 
 
 class KeyReply(Reply):

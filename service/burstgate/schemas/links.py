@@ -4,6 +4,7 @@ from pydantic import Field
 
 from burstgate.schemas.admission import Figures, MixReply, PromiseBody
 from burstgate.schemas.base import Instant, Name, Reply, Warnings
+from burstgate.schemas.live import LiveReply, LiveSettings
 from burstgate.schemas.vocabulary import Outcome
 
 
@@ -15,6 +16,9 @@ class LinkBody(PromiseBody):
         description="A model of the traffic that is there without admission; its latest version counts.",
         examples=[None],
     )
+    live: LiveSettings | None = Field(
+        None, description="Makes the link decide on measurements of its traffic too.", examples=[None]
+    )
 
 
 class LinkReply(MixReply):
@@ -24,6 +28,7 @@ class LinkReply(MixReply):
     buffer_seconds: float | None = Field(description="The buffer, if it was given as a delay.")
     background: str | None
     background_version: int | None
+    live: LiveReply | None = Field(None, description="Null unless the link is live.")
     overcommitted: bool = Field(description="Whether `probability` is above `target`.")
     admitted: int = Field(description="The requests that were admitted or replaced a flow, ever.")
     refused: int = Field(description="The requests that this link refused, ever.")

@@ -24,9 +24,9 @@ Kind = Literal[
 ]
 KINDS: tuple[Kind, ...] = get_args(Kind)
 
-Role = Literal["reader", "controller", "admin"]
+Role = Literal["probe", "reader", "controller", "admin"]
 ROLES: tuple[Role, ...] = get_args(Role)
-"""Each may do all that those before it may."""
+"""A probe only reports measurements. Each of the others may do all that the one before it may."""
 
 Outcome = Literal["admitted", "renewed", "replaced", "refused"]
 

@@ -1,32 +1,46 @@
 """The rows of flows. No query shows a flow whose lease has ended, whether or not its row is still there."""
 
+import sys
 import zlib
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 from typing import Any
 
-from sqlalchemy import Connection, bindparam, delete, func, insert, select, update
+from sqlalchemy import Connection, bindparam, delete, func, insert, null, select, update
 
-from burstgate.admission.records import Flow, ModelVersionRef
+from burstgate.admission.records import Counts, Flow, Link, ModelVersionRef
 from burstgate.store.prepared import Prepared
 from burstgate.store.tables.admission import flows
 from burstgate.store.tables.models import model_versions
 
 _PATH_LOCKS = 0x70617468
+_NAMES_PER_QUERY = 1000
 
 _ON_LINK = flows.c.link == bindparam("on")
 _NAMED = flows.c.id == bindparam("flow")
 _ON_A_PATH = flows.c.hop.is_not(None)
 _ENDED = flows.c.expires_at <= bindparam("now")
-_LIVE = flows.c.expires_at.is_(None) | ~_ENDED
-_ALL = select(flows, model_versions.c.name, model_versions.c.version).join(model_versions).where(_LIVE)
+_SETTLING = flows.c.settles_at.is_not(None)
+_RUNNING = flows.c.expires_at.is_(None) | ~_ENDED
+_ALL = select(flows, model_versions.c.name, model_versions.c.version).join(model_versions).where(_RUNNING)
 _ONE = Prepared(_ALL.where(_ON_LINK, _NAMED))
+_GROUP = Prepared(
+    _ALL.where(_ON_LINK, ~_ON_A_PATH, flows.c.id.between(bindparam("first"), bindparam("last")))
+)
 _HOPS = _ALL.where(_ON_A_PATH).order_by(flows.c.id, flows.c.hop)
 _INSERT = Prepared(insert(flows))
 _UPDATE = Prepared(update(flows).where(_ON_LINK, _NAMED))
 _DELETE = Prepared(delete(flows).where(_ON_LINK, _NAMED))
-_DELETE_ENDED = delete(flows).where(_ON_LINK, _ENDED).returning(flows.c.version_id, flows.c["count"])
+_DELETE_ENDED = (
+    delete(flows).where(_ON_LINK, _ENDED).returning(flows.c.version_id, flows.c["count"], _SETTLING)
+)
+_SETTLE = Prepared(
+    update(flows)
+    .where(_ON_LINK, flows.c.settles_at <= bindparam("until"))
+    .values(settles_at=null())
+    .returning(flows.c.version_id, flows.c["count"])
+)
 _FIRST_EXPIRY = select(func.min(flows.c.expires_at)).where(_ON_LINK, flows.c.expires_at.is_not(None))
 
 
@@ -42,6 +56,12 @@ def page(connection: Connection, link: str, after: str | None, limit: int, now: 
     return [_flow(row) for row in connection.execute(query, {"on": link, "now": now})]
 
 
+def group(connection: Connection, link: str, prefix: str, now: float) -> list[Flow]:
+    """A link's flows whose ids begin with ``prefix``, but for those of paths."""
+    values = {"on": link, "first": prefix, "last": prefix + chr(sys.maxunicode), "now": now}
+    return [_flow(row) for row in _GROUP(connection, values)]
+
+
 def path(connection: Connection, path_id: str, now: float) -> list[Flow]:
     """A path's flows, hop by hop; none if there is no such path."""
     return [_flow(row) for row in connection.execute(_HOPS.where(_NAMED), {"flow": path_id, "now": now})]
@@ -49,7 +69,7 @@ def path(connection: Connection, path_id: str, now: float) -> list[Flow]:
 
 def paths(connection: Connection, after: str | None, limit: int, now: float) -> list[list[Flow]]:
     """The paths whose ids follow ``after``."""
-    first_hops = select(flows.c.id).where(_ON_A_PATH, flows.c.hop == 0, _LIVE, flows.c.id > (after or ""))
+    first_hops = select(flows.c.id).where(_ON_A_PATH, flows.c.hop == 0, _RUNNING, flows.c.id > (after or ""))
     query = _HOPS.where(flows.c.id.in_(first_hops.order_by(flows.c.id).limit(limit).correlate(None)))
     found = map(_flow, connection.execute(query, {"now": now}))
     return [list(hops) for _, hops in groupby(found, key=lambda flow: flow.id)]
@@ -57,7 +77,7 @@ def paths(connection: Connection, after: str | None, limit: int, now: float) -> 
 
 def some_path_over(connection: Connection, link: str, now: float) -> str | None:
     """The id of a path that crosses a link."""
-    query = select(flows.c.id).where(_ON_LINK, _ON_A_PATH, _LIVE).limit(1)
+    query = select(flows.c.id).where(_ON_LINK, _ON_A_PATH, _RUNNING).limit(1)
     path_id: str | None = connection.scalar(query, {"on": link, "now": now})
     return path_id
 
@@ -85,6 +105,7 @@ def save(connection: Connection, flow: Flow, *, is_new: bool) -> None:
         "expires_at": flow.expires_at,
         "admitted_at": flow.admitted_at,
         "hop": flow.hop,
+        "settles_at": flow.settles_at,
     }
     (_INSERT if is_new else _UPDATE)(connection, key | values)
 
@@ -94,14 +115,38 @@ def remove(connection: Connection, flow: Flow) -> None:
     _DELETE(connection, {"on": flow.link, "flow": flow.id})
 
 
-def remove_ended(
-    connection: Connection, link: str, refs: Iterable[ModelVersionRef], now: float
-) -> Counter[ModelVersionRef]:
-    """Delete a link's flows whose leases have ended, and count them by the link's ``refs``."""
-    by_id, ended = {ref.version_id: ref for ref in refs}, Counter[ModelVersionRef]()
-    for version_id, count in connection.execute(_DELETE_ENDED, {"on": link, "now": now}):
-        ended[by_id[version_id]] += count
-    return ended
+def remove_ended(connection: Connection, link: Link, now: float) -> Link:
+    """Delete a locked link's flows whose leases have ended, and give it without them."""
+    return _without(link, connection.execute(_DELETE_ENDED, {"on": link.name, "now": now}))
+
+
+def without_ended(connection: Connection, found: Sequence[Link], now: float) -> list[Link]:
+    """Links without the flows whose leases have ended. No row changes."""
+    ended = defaultdict(list)
+    names = [link.name for link in found if link.first_expiry is not None and link.first_expiry <= now]
+    key = flows.c.link, flows.c.version_id, _SETTLING
+    query = select(flows.c.link, flows.c.version_id, func.sum(flows.c["count"]), _SETTLING).group_by(*key)
+    for start in range(0, len(names), _NAMES_PER_QUERY):
+        some = flows.c.link.in_(names[start : start + _NAMES_PER_QUERY])
+        for name, *row in connection.execute(query.where(some, _ENDED), {"now": now}):
+            ended[name].append(row)
+    return [_without(link, ended.get(link.name, ())) for link in found]
+
+
+def settle(connection: Connection, link: Link, until: float) -> Counts:
+    """Mark the flows of a locked link that are due to settle by a measured time, and count them."""
+    refs, settled = {ref.version_id: ref for ref in link.counts}, Counts()
+    for version_id, count in _SETTLE(connection, {"on": link.name, "until": until}):
+        settled[refs[version_id]] += count
+    return settled
+
+
+def _without(link: Link, rows: Iterable[Sequence[Any]]) -> Link:
+    refs, counts, settling = {ref.version_id: ref for ref in link.counts}, Counts(), Counts()
+    for version_id, count, is_settling in rows:
+        counts[refs[version_id]] += int(count)
+        settling[refs[version_id]] += int(count) * is_settling
+    return link.without(counts, settling)
 
 
 def first_expiry(connection: Connection, link: str) -> float | None:
@@ -111,6 +156,6 @@ def first_expiry(connection: Connection, link: str) -> float | None:
 
 
 def _flow(row: Sequence[Any]) -> Flow:
-    link, flow_id, version_id, count, ttl_seconds, expires_at, admitted_at, hop, model, version = row
-    ref = ModelVersionRef(version_id, model, version)
-    return Flow(link, flow_id, ref, count, ttl_seconds, expires_at, admitted_at, hop)
+    link, flow_id, version_id, count, ttl_seconds, expires_at, admitted_at, hop, settles_at, *model = row
+    ref = ModelVersionRef(version_id, *model)
+    return Flow(link, flow_id, ref, count, ttl_seconds, expires_at, admitted_at, hop, settles_at)

@@ -1,20 +1,21 @@
 """The rows of links."""
 
 import json
-from collections import Counter
 from collections.abc import Sequence
+from functools import lru_cache
 from types import SimpleNamespace
 from typing import Any
 
-from sqlalchemy import Connection, bindparam, delete, select, update
+from sqlalchemy import Connection, bindparam, delete, func, select, update
 
-from burstgate.admission.records import Link, LinkStatus, ModelVersionRef, Promise
+from burstgate.admission.records import Counts, Link, LinkStatus, ModelVersionRef
 from burstgate.errors import NotFoundError
+from burstgate.live import Measurements
+from burstgate.schemas.links import LinkBody
 from burstgate.store.database import upsert
 from burstgate.store.prepared import Prepared
 from burstgate.store.tables.admission import links
 from burstgate.store.tables.models import models
-from burstgate.units import Buffer
 from burstgate.warnings import BurstgateWarning
 
 _COLUMNS = links.c.keys()
@@ -23,6 +24,7 @@ _ONE = Prepared(select(links).where(_NAMED))
 # FOR NO KEY UPDATE shuts out other writers, but not the check of a foreign key when a model is deleted.
 _LOCKED = Prepared(select(links).where(_NAMED).with_for_update(key_share=True))
 _UPDATE = Prepared(update(links).where(_NAMED))
+_UPDATE_MEASUREMENTS = Prepared(update(links).where(_NAMED))
 _REFITTED = links.c.background_version != (
     select(models.c.latest_version).where(models.c.name == links.c.background).scalar_subquery()
 )
@@ -43,15 +45,20 @@ def page(connection: Connection, after: str | None, limit: int | None) -> list[L
 
 
 def fullest(connection: Connection, limit: int) -> list[Link]:
-    """The links whose probability is highest beside their target, as they were last saved."""
-    query = select(links).order_by((links.c.probability / links.c.target).desc(), links.c.name).limit(limit)
+    """The links whose probability was highest beside their target, as they were last saved."""
+    query = select(links).order_by(links.c.pressure.desc().nulls_last(), links.c.name).limit(limit)
     return [_link(row) for row in connection.execute(query)]
 
 
-def outdated(connection: Connection, now: float, first: str, last: str) -> set[str]:
-    """The links in a range of names whose leases or background may have changed since they were saved."""
-    changed = links.c.name.between(first, last) & ((links.c.first_expiry <= now) | _REFITTED)
-    return set(connection.scalars(select(links.c.name).where(changed)))
+def maybe_overcommitted(connection: Connection) -> list[Link]:
+    """All links but those whose rows show that they keep their target, as they were last saved."""
+    query = select(links).where(links.c.pressure.is_(None) | (links.c.pressure > 1) | _REFITTED)
+    return [_link(row) for row in connection.execute(query)]
+
+
+def total(connection: Connection) -> int:
+    """How many links there are."""
+    return connection.execute(select(func.count()).select_from(links)).scalar_one()
 
 
 def add(connection: Connection, link: Link) -> bool:
@@ -65,31 +72,34 @@ def save(connection: Connection, link: Link) -> None:
     _UPDATE(connection, {"link": link.name, **_values(link)})
 
 
+def save_measurements(connection: Connection, link: Link) -> None:
+    """Store what a locked link has heard, which ``save`` leaves alone."""
+    text = link.measurements and link.measurements.to_json()
+    _UPDATE_MEASUREMENTS(
+        connection, {"link": link.name, "measurements": text, "reported_at": link.reported_at}
+    )
+
+
 def remove(connection: Connection, name: str) -> None:
     """Delete a link with its flows and its log."""
     connection.execute(delete(links).where(_NAMED), {"link": name})
 
 
 def _values(link: Link) -> dict[str, Any]:
-    promise, status = link.promise, link.status
+    status = link.status
     version_id, background, version = link.background or (None, None, None)
+    figures = [status.probability, status.utilization, status.critical_time_scale_seconds]
+    warnings = [[warning.code, warning.detail, warning.severity] for warning in status.warnings]
+    is_bounded = link.status_is != "unknown" and link.measurements is None
     return {
-        "capacity_bps": promise.capacity_bps,
-        "buffer_bytes": promise.buffer.bytes,
-        "buffer_seconds": promise.buffer.seconds,
-        "target": promise.target,
-        "method": promise.method,
+        "settings": link.settings.model_dump_json(exclude_defaults=True),
         "background": background,
         "background_version": version,
         "background_version_id": version_id,
-        "counts": json.dumps([[*ref, count] for ref, count in link.counts.items()]),
+        "counts": json.dumps([[*ref, count, link.settling[ref]] for ref, count in link.counts.items()]),
         "first_expiry": link.first_expiry,
-        "probability": status.probability,
-        "utilization": status.utilization,
-        "critical_time_scale_seconds": status.critical_time_scale_seconds,
-        "warnings": json.dumps(
-            [[warning.code, warning.detail, warning.severity] for warning in status.warnings]
-        ),
+        "status": json.dumps([link.status_is, *figures, warnings]),
+        "pressure": status.probability / link.settings.target if is_bounded else None,
         "admitted": link.admitted,
         "refused": link.refused,
         "created_at": link.created_at,
@@ -98,17 +108,30 @@ def _values(link: Link) -> dict[str, Any]:
 
 def _link(values: Sequence[Any]) -> Link:
     row = SimpleNamespace(**dict(zip(_COLUMNS, values, strict=True)))
-    warnings = tuple(BurstgateWarning(*warning) for warning in json.loads(row.warnings))
+    status_is, probability, utilization, time_scale, warnings = json.loads(row.status)
+    counts, settling = Counts(), Counts()
+    for version_id, model, version, count, *unsettled in json.loads(row.counts):
+        counts[ref := ModelVersionRef(version_id, model, version)] = count
+        if any(unsettled):
+            settling[ref] = unsettled[0]
+    background = row.background_version_id, row.background, row.background_version
     return Link(
         row.name,
-        Promise(row.capacity_bps, Buffer(row.buffer_bytes, row.buffer_seconds), row.target, row.method),
+        _settings(row.settings),
         row.created_at,
-        ModelVersionRef(row.background_version_id, row.background, row.background_version)
-        if row.background
-        else None,
-        Counter({ModelVersionRef(*ref): count for *ref, count in json.loads(row.counts)}),
-        LinkStatus(row.probability, row.utilization, row.critical_time_scale_seconds, warnings),
+        ModelVersionRef(*background) if row.background else None,
+        counts,
+        settling,
+        LinkStatus(probability, utilization, time_scale, tuple(BurstgateWarning(*each) for each in warnings)),
+        status_is,
         row.first_expiry,
         row.admitted,
         row.refused,
+        _measurements(row.measurements) if row.measurements else None,
+        row.reported_at,
     )
+
+
+_settings = lru_cache(maxsize=1024)(LinkBody.model_validate_json)
+# Decisions between two reports then share one object, and with it the tables made from it.
+_measurements = lru_cache(maxsize=512)(Measurements.from_json)

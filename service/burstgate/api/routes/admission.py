@@ -10,7 +10,6 @@ from burstgate.admission.records import ModelVersionRef
 from burstgate.api.admission_replies import (
     demand_of,
     model_counts,
-    promise_of,
 )
 from burstgate.api.dependencies import ServicesDep
 from burstgate.api.problems import problems
@@ -24,18 +23,18 @@ router = APIRouter(prefix="/v1/admission", tags=["admission"])
 @router.post("/check", responses=problems(NotFoundError, LimitExceededError))
 def check_mix(body: CheckBody, services: ServicesDep) -> CheckReply:
     """Would a link keep its target with all these flows?"""
-    load, counts = services.planner.combine([demand_of(each) for each in body.flows])
-    buffer_bytes = promise_of(body).buffer_bytes
-    tail = queueing.tail(load, body.capacity, buffer_bytes, body.method)
+    load, counts = services.planner.combine([demand_of(each) for each in body.flows], body.overhead)
+    buffer_bytes = body.buffer_bytes
+    tail = queueing.tail(load, body.capacity, buffer_bytes, body.method, body.measure)
     sized = Sizing(body.capacity, buffer_bytes, tail)
-    return CheckReply(**_fields(body, load, counts, sized), admit=tail.probability <= body.target)
+    return CheckReply(**_fields(body, load, counts, sized), admit=body.aim.is_met(tail.probability))
 
 
 @router.post("/capacity", responses=problems(NotFoundError, LimitExceededError, UnreachableTargetError))
 def size_for_mix(body: MixBody, services: ServicesDep) -> SizingReply:
     """The least capacity at which a link keeps its target with all these flows."""
-    load, counts = services.planner.combine([demand_of(each) for each in body.flows])
-    sized = queueing.least_capacity(load, body.buffer, body.target, body.method)
+    load, counts = services.planner.combine([demand_of(each) for each in body.flows], body.overhead)
+    sized = queueing.least_capacity(load, body.buffer, body.aim, body.method)
     return SizingReply(**_fields(body, load, counts, sized))
 
 
@@ -45,7 +44,9 @@ def _fields(body: MixBody, load: Load, counts: Counter[ModelVersionRef], sized: 
         "capacity_bps": sized.capacity_bps,
         "buffer_bytes": sized.buffer_bytes,
         "target": body.target,
+        "measure": body.measure,
         "method": body.method,
+        "overhead_bytes": body.overhead,
         "flow_count": counts.total(),
         "models": model_counts(counts),
         "mean_bps": load.mean_bps,

@@ -4,7 +4,6 @@ from fastapi import APIRouter, Response
 
 from burstgate.api.admission_replies import (
     link_reply,
-    promise_of,
 )
 from burstgate.api.dependencies import ServicesDep
 from burstgate.api.paging import Page, PagingDep
@@ -20,7 +19,9 @@ _MISSING = problems(NotFoundError)
 @router.get("")
 def list_links(paging: PagingDep, services: ServicesDep) -> Page[LinkReply]:
     """Links, by name."""
-    return paging.page(services.links.page(paging.after, paging.fetch), lambda link: link.name, link_reply)
+    return paging.page(
+        services.links.page(paging.after, paging.fetch), lambda view: view.link.name, link_reply
+    )
 
 
 @router.put(
@@ -28,7 +29,7 @@ def list_links(paging: PagingDep, services: ServicesDep) -> Page[LinkReply]:
 )
 def put_link(link: Name, body: LinkBody, response: Response, services: ServicesDep) -> LinkReply:
     """Create a link, or change it. Its flows stay, even if the link is then `overcommitted`."""
-    stored, is_new = services.links.put(link, promise_of(body), body.background)
+    stored, is_new = services.links.put(link, body)
     response.status_code = 201 if is_new else 200
     return link_reply(stored)
 
@@ -36,7 +37,7 @@ def put_link(link: Name, body: LinkBody, response: Response, services: ServicesD
 @router.get("/{link}", responses=_MISSING)
 def get_link(link: Name, services: ServicesDep) -> LinkReply:
     """A link, and how it fares with its flows and its background."""
-    return link_reply(services.links.find(link))
+    return link_reply(services.links.view(link))
 
 
 @router.delete("/{link}", status_code=204, responses=problems(NotFoundError, InUseError))
