@@ -119,8 +119,10 @@ class Calculator:
     def needed_capacity(self, question: Question) -> float | None:
         """The least capacity with which a live link would keep its target; None before its first report."""
         measured = question.measurements
-        return None if measured is None else live.needed_capacity(
-            question.settings, self._classes(question), measured, question.is_stale
+        return (
+            None
+            if measured is None
+            else live.needed_capacity(question.settings, self._classes(question), measured, question.is_stale)
         )
 
     def declared(self, link: Link, connection: Connection) -> list[live.Declared]:

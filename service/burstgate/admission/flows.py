@@ -39,7 +39,7 @@ class Flows:
             for name, flow in held.items():
                 transaction.save(deciding.release(transaction, transaction.up_to_date(locked[name]), flow))
 
-        self._ledger.transact(work)
+        self._ledger.transact(work, even_if_gone=True)
 
     def put_group(
         self, link: str, prefix: str, demands: Mapping[str, Demand], ttl_seconds: float | None
@@ -58,7 +58,9 @@ class Flows:
 
     def release_group(self, link: str, prefix: str) -> None:
         """End the flows whose ids begin with ``prefix``, if there are any."""
-        self._ledger.transact(lambda transaction: groups.replace_group(transaction, link, prefix, {}, None))
+        self._ledger.transact(
+            lambda transaction: groups.replace_group(transaction, link, prefix, {}, None), even_if_gone=True
+        )
 
     def _granted(self, request: Request | None, verdict: Verdict) -> Verdict:
         if not (request and request.dry_run):

@@ -8,7 +8,6 @@ from typing import TypeVar
 from sqlalchemy import Connection
 
 from burstgate.admission.calculator import Calculator
-from burstgate.admission.records import Link
 from burstgate.admission.transaction import LinkTransaction, SlowQuestionsError
 from burstgate.errors import NotFoundError
 from burstgate.store.database import Database
@@ -48,12 +47,6 @@ class Ledger:
                 for question in questions:
                     self.calculator.status(question)
         return attempt(hasty=False)
-
-    def settle(self, name: str) -> Link:
-        """Bring a link up to date with its leases and its background."""
-        return self.transact(
-            lambda transaction: transaction.save(transaction.up_to_date(transaction.lock([name])[name]))
-        )
 
     def _begin(self, connection: Connection, hasty: bool) -> LinkTransaction:
         return LinkTransaction(self.calculator, connection, self.clock, self.kept_decisions, hasty)

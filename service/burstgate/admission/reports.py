@@ -19,7 +19,7 @@ class Reports:
 
     def add(self, name: str, report: Report) -> Receipt:
         """Count a report, from the next decision on."""
-        return self._ledger.transact(lambda transaction: _add(transaction, name, report))
+        return self._ledger.transact(lambda transaction: _add(transaction, name, report), even_if_gone=True)
 
     def terms(self, name: str) -> ReportingTerms:
         """The bin that a link's reports must have, and how often they must come."""

@@ -15,6 +15,7 @@ from burstgate.admission.records import Decision, Link, ModelVersionRef
 from burstgate.admission.rows import decisions, flows, links
 from burstgate.catalog import versions
 from burstgate.errors import NotFoundError
+from burstgate.store.database import claim
 from burstgate.store.tables.models import model_versions
 
 _HOLD_VERSION = (
@@ -56,6 +57,7 @@ class LinkTransaction:
     def lock(self, names: Collection[str], unless_deleted: Collection[str] = ()) -> dict[str, Link]:
         """Lock links, and give them as they were saved."""
         for name in sorted({*names, *unless_deleted}):
+            claim(self.connection, f"link {name}")
             try:
                 self._saved[name] = links.find(self.connection, name, lock=True)
             except NotFoundError:

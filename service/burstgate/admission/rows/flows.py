@@ -10,6 +10,7 @@ from typing import Any
 from sqlalchemy import Connection, bindparam, delete, func, insert, null, select, update
 
 from burstgate.admission.records import Counts, Flow, Link, ModelVersionRef
+from burstgate.store.database import claim
 from burstgate.store.prepared import Prepared
 from burstgate.store.tables.admission import flows
 from burstgate.store.tables.models import model_versions
@@ -90,6 +91,7 @@ def links_with_ended(connection: Connection, model: str, now: float) -> set[str]
 
 def lock_path(connection: Connection, path_id: str) -> set[str]:
     """Shut out other writers of a path, which may not exist yet, and give the links that it has rows on."""
+    claim(connection, f"path {path_id}")
     if connection.dialect.name == "postgresql":
         connection.execute(select(func.pg_advisory_xact_lock(_PATH_LOCKS, zlib.crc32(path_id.encode()) >> 1)))
     return set(connection.scalars(select(flows.c.link).where(_NAMED, _ON_A_PATH), {"flow": path_id}))

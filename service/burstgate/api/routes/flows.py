@@ -12,7 +12,7 @@ from burstgate.api.admission_replies import (
     path_grant,
     path_reply,
 )
-from burstgate.api.admitting import admit
+from burstgate.api.admitting import admit, run
 from burstgate.api.dependencies import ServicesDep
 from burstgate.api.paging import Page, PagingDep
 from burstgate.api.problems import problems
@@ -54,9 +54,9 @@ def get_flow(link: Name, id: Name, services: ServicesDep) -> FlowReply:
 
 
 @router.delete("/links/{link}/flows/{id}", status_code=204, responses=problems(NotFoundError, ConflictError))
-def release_flow(link: Name, id: Name, services: ServicesDep) -> None:
+async def release_flow(link: Name, id: Name, services: ServicesDep) -> None:
     """Release a flow."""
-    services.flows.release(id, link)
+    await run(services.flows.release, id, link)
 
 
 @router.put("/paths/{id}", status_code=201, responses=_answers(PathGrant))
@@ -82,6 +82,6 @@ def get_path(id: Name, services: ServicesDep) -> PathReply:
 
 
 @router.delete("/paths/{id}", status_code=204, responses=_MISSING)
-def release_path(id: Name, services: ServicesDep) -> None:
+async def release_path(id: Name, services: ServicesDep) -> None:
     """Release a path on all its links."""
-    services.flows.release(id, link=None)
+    await run(services.flows.release, id, None)

@@ -2,6 +2,7 @@
 
 from fastapi import APIRouter
 
+from burstgate.api import admitting
 from burstgate.api.dependencies import ServicesDep
 from burstgate.api.problems import problems
 from burstgate.errors import ConflictError, LimitExceededError, NotFoundError
@@ -14,9 +15,9 @@ router = APIRouter(
 
 
 @router.post("/measurements", responses=problems(LimitExceededError))
-def report_traffic(link: Name, body: Report, services: ServicesDep) -> Receipt:
+async def report_traffic(link: Name, body: Report, services: ServicesDep) -> Receipt:
     """Report all of a live link's traffic, admitted or not. It counts from the next decision."""
-    return services.reports.add(link, body)
+    return await admitting.run(services.reports.add, link, body)
 
 
 @router.get("/measurements")
