@@ -48,14 +48,22 @@ def codes(reply):
 
 def test_a_link_decides_as_a_plain_one_until_it_hears_of_traffic_that_never_asked(gate):
     probe = Probe(gate)
-    assert (probe.room, probe.link["live"]["state"], probe.link["live"]["measured_bps"]) == (100, "waiting", None)
+    assert (probe.room, probe.link["live"]["state"], probe.link["live"]["measured_bps"]) == (
+        100,
+        "waiting",
+        None,
+    )
     assert probe.report(60)["outcome"] == "counted"
     assert probe.room == 40
     expect(probe.admit("a", 41), 409)
     expect(probe.admit("a", 40), 201)
     expect(probe.admit("b", 1), 409)
     live = probe.link["live"]
-    assert (live["state"], live["measured_bps"], live["declared_bps"]) == ("fresh", pytest.approx(480e6), 320e6)
+    assert (live["state"], live["measured_bps"], live["declared_bps"]) == (
+        "fresh",
+        pytest.approx(480e6),
+        320e6,
+    )
     assert live["needed_capacity_bps"] == pytest.approx(800e6, rel=0.01)
 
 
@@ -217,7 +225,9 @@ def test_a_probe_reports_and_does_nothing_else(gate):
     probe, client = Probe(gate), gate.client
     keys = {}
     for role in ("admin", "probe", "controller"):
-        made = expect(client.post("/v1/keys", json={"name": role, "role": role}, headers=keys.get("admin")), 201)
+        made = expect(
+            client.post("/v1/keys", json={"name": role, "role": role}, headers=keys.get("admin")), 201
+        )
         keys[role] = {"Authorization": f"Bearer {made['key']}"}
     client.headers.update(keys["controller"])
     expect(probe.post(start=1e9, bytes=[1]), 403)

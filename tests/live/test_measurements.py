@@ -39,7 +39,9 @@ class Wire:
     def hear(self, amounts, per_report=100):
         flows = [live.Declared(each.key, each.load.mean_bps, each.count) for each in self.classes]
         for first in range(0, len(amounts), per_report):
-            report = Report(start=self.measured.seconds, bytes=list(map(float, amounts[first : first + per_report])))
+            report = Report(
+                start=self.measured.seconds, bytes=list(map(float, amounts[first : first + per_report]))
+            )
             self.measured = live.hear(self.measured, self.link, flows, report)
         return self
 
@@ -98,7 +100,11 @@ def test_the_size_of_the_reports_hardly_matters():
 
 def test_a_model_that_was_never_seen_counts_with_its_declared_bursts():
     wire = Wire().carry((SMOOTH, 50)).hear(noise(50_000, 700, 5000))
-    assert wire.room(BURSTY) <= queueing.headroom([(SMOOTH, 50)], BURSTY, CAPACITY * 800, BUFFER, 1e-3) < wire.room()
+    assert (
+        wire.room(BURSTY)
+        <= queueing.headroom([(SMOOTH, 50)], BURSTY, CAPACITY * 800, BUFFER, 1e-3)
+        < wire.room()
+    )
 
 
 def test_coarse_reports_give_the_level_and_leave_the_bursts_to_the_models():
