@@ -6,13 +6,16 @@ INSTALL := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check
 # The benchmarks' baselines. They pin old versions of NumPy, so they are installed apart and bare.
 PEERS := dpkt==1.9.8 future==1.0.0 nolds==0.6.3 stochastic==0.6.0 threadpoolctl==3.6.0 tqdm==4.67.1 whittlehurst==1.4
 
-.PHONY: run test lint format bench dev constraints
+.PHONY: run test test-slow lint format bench dev constraints
 
 run: $(VENV)/.service
 	exec "$(BIN)/burstgate" serve $(ARGS)
 
 test: dev
-	"$(BIN)/python" -m pytest $(ARGS)
+	"$(BIN)/python" -m pytest --numprocesses auto --dist worksteal -m "not slow" $(ARGS)
+
+test-slow: dev
+	"$(BIN)/python" -m pytest --numprocesses 2 --dist loadfile -m slow $(ARGS)
 
 lint: dev
 	"$(BIN)/ruff" check .
@@ -31,7 +34,7 @@ dev: $(VENV)/.dev
 
 # Moves every pin to the newest release that pyproject.toml allows.
 constraints: $(VENV)/pyvenv.cfg
-	$(INSTALL) --upgrade --upgrade-strategy eager --editable ".[cluster,plot,dev]"
+	$(INSTALL) --upgrade --upgrade-strategy eager --editable ".[cluster,plot,snmp,dev]"
 	{ echo "# The versions that CI tests. Renew them with: make constraints"; \
 	  "$(BIN)/python" -m pip freeze --exclude-editable; } > constraints.txt
 
@@ -44,7 +47,7 @@ $(VENV)/.service: pyproject.toml constraints.txt | $(VENV)/pyvenv.cfg
 	@touch $@
 
 $(VENV)/.dev: pyproject.toml constraints.txt | $(VENV)/pyvenv.cfg
-	$(INSTALL) --constraint constraints.txt --editable ".[cluster,plot,dev]"
+	$(INSTALL) --constraint constraints.txt --editable ".[cluster,plot,snmp,dev]"
 	@touch $@ $(VENV)/.service
 
 $(VENV)/.peers: Makefile | $(VENV)/pyvenv.cfg

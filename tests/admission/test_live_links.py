@@ -5,7 +5,7 @@ import json
 import pytest
 
 from burstgate.admission.rows import history
-from tests.support.admission import expect, steady
+from tests.support.admission import Controller, expect, steady
 from tests.support.service import sqlite_only
 
 UNIT = 1e6
@@ -237,3 +237,16 @@ def test_a_probe_reports_and_does_nothing_else(gate):
     for path in ("/v1/links/wan", "/v1/links/wan/history", "/v1/models", "/metrics", "/v1/keys/measurements"):
         expect(client.get(path), 403)
     expect(probe.admit("a", 1), 403)
+
+
+@pytest.mark.slow
+def test_a_kill_loses_no_acknowledged_report(serve):
+    server = serve(job_processes=0, fit_processes=0)
+    probe = Probe(Controller(server.client), stale_after="1h")
+    for units in (10, 20, 70):
+        probe.report(units)
+    room = probe.room
+    server.kill()
+    probe.gate = Controller(serve(job_processes=0, fit_processes=0).client)
+    assert len(probe.gate.get("links/wan/history")["points"]) == 3
+    assert probe.room == room < 60
