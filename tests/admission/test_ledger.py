@@ -12,8 +12,8 @@ from burstgate import models
 from burstgate.admission.deciding import Request
 from burstgate.admission.records import Demand
 from burstgate.errors import AdmissionDeniedError, InUseError, NotFoundError
-from burstgate.store.tables.admission import links
 from burstgate.schemas.links import LinkBody
+from burstgate.store.tables.admission import links
 from tests.support.admission import Clock, room_for
 
 LINKS, MODELS = ("east", "west"), ("small", "large")

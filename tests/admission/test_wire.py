@@ -12,7 +12,8 @@ def test_a_link_a_path_and_a_mix_give_the_loss_that_the_model_does(gate, live):
     gate.model("call", CALL)
     terms = {"capacity": "150kbps", "buffer": "20ms", "method": "safe"}
     loss, overflow = (
-        gate.get("models/call/tail", **terms, measure=measure)["probability"] for measure in ("loss", "overflow")
+        gate.get("models/call/tail", **terms, measure=measure)["probability"]
+        for measure in ("loss", "overflow")
     )
     assert loss != pytest.approx(overflow, rel=0.1)
     terms |= {"measure": "loss", "target": loss * 1.01}
