@@ -26,7 +26,11 @@ def upgrade() -> None:
     op.add_column("flows", sa.Column("settles_at", sa.Double))
     settling = sa.text("settles_at IS NOT NULL")
     op.create_index(
-        "ix_flows_link_settles_at", "flows", ["link", "settles_at"], sqlite_where=settling, postgresql_where=settling
+        "ix_flows_link_settles_at",
+        "flows",
+        ["link", "settles_at"],
+        sqlite_where=settling,
+        postgresql_where=settling,
     )
     figures = ("seconds", "measured_bps", "peak_bps", "declared_bps", "overflow")
     op.create_table(
@@ -52,5 +56,13 @@ def _make_documents() -> None:
             "method": row.method,
             "background": row.background,
         }
-        status = ["unknown", row.probability, row.utilization, row.critical_time_scale_seconds, json.loads(row.warnings)]
-        connection.execute(change, {"name": row.name, "settings": json.dumps(settings), "status": json.dumps(status)})
+        status = [
+            "unknown",
+            row.probability,
+            row.utilization,
+            row.critical_time_scale_seconds,
+            json.loads(row.warnings),
+        ]
+        connection.execute(
+            change, {"name": row.name, "settings": json.dumps(settings), "status": json.dumps(status)}
+        )

@@ -109,7 +109,7 @@ class Run:
         )
 
     def best_fixed_limit(self) -> float:
-        """The bytes carried under the highest limit on groups that keeps the target, chosen with hindsight."""
+        """The bytes carried under the highest limit on groups that, with hindsight, keeps the target."""
         carried = float(self._uninvited[_WARM_UP_BINS:].sum())
         for limit in range(1, 2 * _GROUPS):
             excess, amount = self.play(lambda groups, _, limit=limit: groups.total() <= limit)  # type: ignore[misc]
@@ -154,9 +154,8 @@ def main() -> None:
     print("| link | target kept | missed tenfold | median carried | worst tenth |\n|---|--:|--:|--:|--:|")
     for label, (excess, carried) in zip(("live", "plain"), np.transpose(outcomes, (1, 2, 0)), strict=True):
         kept, missed = np.mean(excess <= 1), np.mean(excess > 10)
-        print(
-            f"| {label} | {kept:.0%} | {missed:.0%} | {np.median(carried):.2f} | {np.quantile(carried, 0.1):.2f} |"
-        )
+        median, tenth = np.quantile(carried, [0.5, 0.1])
+        print(f"| {label} | {kept:.0%} | {missed:.0%} | {median:.2f} | {tenth:.2f} |")
 
 
 if __name__ == "__main__":

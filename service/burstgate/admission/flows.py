@@ -44,7 +44,7 @@ class Flows:
     def put_group(
         self, link: str, prefix: str, demands: Mapping[str, Demand], ttl_seconds: float | None
     ) -> Verdict:
-        """Replace all flows whose ids begin with ``prefix`` by ``demands``, by id, or change nothing and raise."""
+        """Replace the flows whose ids begin with ``prefix`` by ``demands``, or change nothing and raise."""
         verdict = self._ledger.transact(
             lambda transaction: groups.replace_group(transaction, link, prefix, demands, ttl_seconds)
         )

@@ -12,7 +12,7 @@ from burstgate.admission.transaction import LinkTransaction
 def replace_group(
     transaction: LinkTransaction, name: str, prefix: str, demands: Mapping[str, Demand], ttl: float | None
 ) -> Verdict:
-    """Put these flows in the group's place, or leave it as it is. Asking for nothing more is always granted."""
+    """Put these flows in the group's place, or leave it. Asking for nothing more is always granted."""
     present = link = transaction.lock_one(name)
     held = {flow.id: flow for flow in flows.group(transaction.connection, name, prefix, transaction.now)}
     ending = [flow for flow in held.values() if flow.id not in demands]

@@ -1,8 +1,8 @@
 """What a link expects of its traffic, and the tail that follows.
 
-Around the expected level there are two kinds of burst. Measured ones stand for the flows that the reports have
-shown for long enough. Declared ones stand for the rest: flows that are new, silent, or finer than the reports'
-bins. The queue formula is asked about each, and the worse answer holds.
+Around the expected level there are two kinds of burst. Measured ones stand for the flows that the reports
+have shown for long enough. Declared ones stand for the rest: flows that are new, silent, or finer than the
+reports' bins. The queue formula is asked about each, and the worse answer holds.
 """
 
 import math
@@ -55,11 +55,12 @@ def assess(
 ) -> Tail:
     """How a link fares with some flows. Without measurements, their models alone decide."""
     if measured is None or not measured.level.slow.weight:
-        return _declared_tail(link, classes)
+        return queueing.graded(_declared_tail(link, classes), link.aim)
     tail = _Expectation(link, classes, measured).tail(link.capacity)
     warnings = [_STALE] * is_stale
     if is_stale:
         tail = _worst(tail, _declared_tail(link, classes))
+    tail = queueing.graded(tail, link.aim)
     if not link.aim.is_met(seen := measured.margin.latest):
         warnings.append(_SATURATED)
         if seen > tail.probability:

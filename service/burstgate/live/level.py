@@ -1,8 +1,8 @@
 """The level of a link's traffic: what it carries on average just now, and how that follows its flows.
 
 The level is the measured rate, smoothed, plus a share of each change in the declared rate since. So arrivals
-and releases act at once, and are not mistaken for bursts. The share is learnt from how the traffic has answered
-such changes before, which tells flows that send more than they declared from traffic that never asks.
+and releases act at once, and are not mistaken for bursts. The share is learnt from how the traffic has
+answered such changes before, which tells flows that send more than they declared from traffic that never asks.
 """
 
 from dataclasses import dataclass
@@ -46,7 +46,7 @@ class Level:
     slow: Average = Average()
     fast: Average = Average()
     changes: tuple[float, float, float, float] = (0.0, 0.0, 0.0, 0.0)
-    """Fading sums over steps of 1, d², d·m and m², for changes d of the declared and m of the measured rate."""
+    """Fading sums of 1, d², d·m and m², for changes d of the declared and m of the measured rate."""
 
     @cached_property
     def share(self) -> float:

@@ -1,7 +1,7 @@
-"""The margin that learns. The measurements go through a queue like the link's, and its overflow moves the margin.
+"""The margin that learns: the measurements go through a queue like the link's, whose overflow moves it.
 
-After Angelopoulos, Candès and Tibshirani, *Conformal PID Control for Time Series Prediction*. The margin moves,
-not the quantile: at a target of 1e-3, one miss would send a quantile to infinity.
+After Angelopoulos, Candès and Tibshirani, *Conformal PID Control for Time Series Prediction*. The margin
+moves, not the quantile: at a target of 1e-3, one miss would send a quantile to infinity.
 """
 
 import math
@@ -101,7 +101,7 @@ def _lost(amounts: Floats, backlog: float, capacity: float, buffer: float) -> tu
 
 
 def _pinned_share(amounts: Floats, capacity: float, buffer: float) -> float:
-    """The share of the time in which a counter behind the queue stood at the capacity for many buffers' worth.
+    """The share of the time in which a counter behind the queue stood at the capacity for ten buffers.
 
     Such a counter cannot show more, so the queue is taken to be full.
     """

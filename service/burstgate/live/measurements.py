@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import ClassVar, Literal, NamedTuple
 
@@ -61,12 +61,12 @@ class Measurements:
     seconds: float = 0.0
     """The measured time so far, without gaps and jumps."""
     steps: int = 0
-    timeline: Timeline = Timeline()
-    level: Level = Level()
-    bursts: Bursts = Bursts()
+    timeline: Timeline = field(default_factory=Timeline)
+    level: Level = field(default_factory=Level)
+    bursts: Bursts = field(default_factory=Bursts)
     burst_unit_bps: float = 0.0
     """The capacity at the first report."""
-    margin: Margin = Margin()
+    margin: Margin = field(default_factory=Margin)
     seen: tuple[tuple[int, float], ...] = ()
     """For each model, a fading mean of the count of flows whose bursts were measured. It starts from 0."""
     recent: tuple[tuple[float, float], ...] = ()
@@ -123,8 +123,8 @@ class Hearing:
     def __init__(self, before: Measurements, report: Report, is_stale: bool = False) -> None:
         if report.bin_seconds and not math.isclose(report.bin_seconds, before.bin_seconds, rel_tol=1e-6):
             raise ConflictError(
-                f"The report has bins of {report.bin_seconds:g} s, and the link's are {before.bin_seconds:g} s: "
-                "measure in the link's bins.",
+                f"The report has bins of {report.bin_seconds:g} s, and the link's are "
+                f"{before.bin_seconds:g} s: measure in the link's bins.",
                 bin_seconds=before.bin_seconds,
             )
         amounts = np.array(report.bytes, dtype=np.float64)

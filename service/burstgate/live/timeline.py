@@ -1,8 +1,8 @@
 """Which bins of a report are new, and whether it tells of the present.
 
 Reports repeat, overlap, come late and leave gaps, and clocks jump. One report from the past is late or a
-repeat. Two in a row, the second going on where the first ended, mean that the sender's clock has stepped back,
-unless they fill a recent gap.
+repeat. Two in a row, the second going on where the first ended, mean that the sender's clock has stepped
+back, unless they fill a recent gap.
 """
 
 import math
@@ -40,7 +40,7 @@ class Timeline:
     head: float | None = None
     """Where the present ends."""
     other_head: float | None = None
-    """Where the present would end by the other clock: the one before a jump, or the one that may have begun."""
+    """Where the present would end by the other clock: the one before a jump, or one that may have begun."""
     digests: bytes = b""
     """Checksums of the latest reports, which tell a repeat from new traffic under an old time."""
 
