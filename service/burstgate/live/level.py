@@ -2,7 +2,8 @@
 
 The level is the measured rate, smoothed, plus a share of each change in the declared rate since. So arrivals
 and releases act at once, and are not mistaken for bursts. The share is learnt from how the traffic has
-answered such changes before, which tells flows that send more than they declared from traffic that never asks.
+answered such changes before, which tells flows that send more than they declared from traffic that never
+asks.
 """
 
 from dataclasses import dataclass
