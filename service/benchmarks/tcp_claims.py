@@ -1,4 +1,7 @@
-"""Two claims of Dobrescu and Ionescu about TCP, tried: ``python -m benchmarks.tcp_claims``."""
+"""Two claims of Dobrescu and Ionescu about TCP, tried: ``python -m benchmarks.tcp_claims``.
+
+The link has 20 Mbit/s and a buffer of 60 ms. Each figure is the mean of three seeds.
+"""
 
 import itertools
 from typing import Any
@@ -9,7 +12,8 @@ from burstgate.experiments.tcp import TcpOptions, TcpSimulation, simulate_tcp
 from burstgate.traffic import Trace
 from burstgate.traffic.analysis import whittle
 
-_SEEDS = range(5)
+_SEEDS = range(3)
+_RED = {"min": 37.5e3, "max": 112.5e3}
 
 
 def window_correlation(found: TcpSimulation) -> float:
@@ -28,30 +32,28 @@ def _runs(**options: Any) -> list[tuple[TcpSimulation, Trace]]:
     return [simulate_tcp(TcpOptions(capacity=20e6, buffer=150e3, **options), seed=seed) for seed in _SEEDS]
 
 
-def main() -> None:
-    """Both on 20 Mbit/s, with round trips around 60 ms and a buffer of 60 ms."""
-    print("senders | queue | correlation of windows | utilization | mean delay, ms")
-    for count, red in itertools.product((4, 16), (None, {"min": 37.5e3, "max": 112.5e3})):
-        senders = [{"rtt": rtt} for rtt in np.linspace(0.05, 0.07, count).tolist()]
-        runs = [found for found, _ in _runs(senders=senders, red=red, duration=200, warm_up=20)]
-        means = np.mean(
-            [(window_correlation(r), r.utilization, r.mean_delay_seconds * 1e3) for r in runs], axis=0
-        )
-        print(count, "RED" if red else "drop-tail", *means.round(3), sep=" | ")
-    print(
-        "\nfile sizes | H of those sizes | senders | utilization | loss | H of the arrivals, in bins of 10 s"
-    )
-    for shape, count in (*itertools.product((1.2, 1.6, 3), (20, 60, 150)), (None, 10)):
+def synchronisation() -> None:
+    """Whether drop-tail puts four senders in lockstep, and RED does not."""
+    print("round trips | delayed acks | queue | correlation of windows | utilization | mean delay, ms")
+    for spread, delayed, red in itertools.product((0, 0.01), (False, True), (None, _RED)):
+        senders = [{"rtt": 0.06 + spread * step, "delayed_acks": delayed} for step in (-1, -1 / 3, 1 / 3, 1)]
+        runs = [found for found, _ in _runs(senders=senders, red=red, duration=300, warm_up=30)]
+        figures = [(window_correlation(r), r.utilization, r.mean_delay_seconds * 1e3) for r in runs]
+        setting = "50 to 70 ms" if spread else "60 ms", delayed, "RED" if red else "drop-tail"
+        print(*setting, *np.mean(figures, axis=0).round(2), sep=" | ")
+
+
+def long_memory() -> None:
+    """Whether the arrivals keep the Hurst parameter that the sizes of the files imply."""
+    print("file sizes | their H | senders | utilization | H of the arrivals, in bins of 10 s")
+    for shape, count in (*itertools.product((1.2, 1.6, 3), (20, 150)), (None, 10)):
         files = {"size": 100e3, "pause": 4, "shape": shape} if shape else None
-        both = _runs(senders=[{"count": count, "rtt": 0.06, "transfers": files}], duration=10_000, bin=10)
-        means = np.mean(
-            [(found.utilization, found.loss_ratio, hurst(trace)) for found, trace in both], axis=0
-        )
-        expected = max((3 - (shape or 2)) / 2, 0.5)
-        print(
-            f"Pareto {shape}" if shape else "endless", expected, count, *means.round(3), sep=" | ", flush=True
-        )
+        runs = _runs(senders=[{"count": count, "rtt": 0.06, "transfers": files}], duration=10_000, bin=10)
+        figures = [(found.utilization, hurst(trace)) for found, trace in runs]
+        setting = f"Pareto {shape}" if shape else "endless", max((3 - (shape or 2)) / 2, 0.5), count
+        print(*setting, *np.mean(figures, axis=0).round(2), sep=" | ", flush=True)
 
 
 if __name__ == "__main__":
-    main()
+    synchronisation()
+    long_memory()

@@ -238,6 +238,13 @@ def test_two_calls_at_random_phases_collide_as_often_as_their_packets_overlap():
     assert found.buffers[0].loss_ratio.value == pytest.approx(0.25, abs=0.025)
 
 
+def test_periodic_packets_get_many_short_runs_since_only_their_phases_vary():
+    call = models.build("constant", 0.02, {"mean": 214, "packet_bytes": 214, "at_once": True})
+    trunk = Runs.plan([(call, 200)], SimulationOptions())
+    assert (trunk.count, trunk.bins) == (1024, 40)
+    assert Runs.plan([(call, 200)], SimulationOptions(duration=60)).count == 32
+
+
 def test_the_prediction_follows_the_measure():
     model = models.build("mwm", 1, {"mean": 7, "std": 7, "hurst": 0.6, "scales": 10})
     options = SimulationOptions(capacity=80, buffers=[30], runs=8, length=2**13, measure="loss")

@@ -35,7 +35,7 @@ def check_flows(flows: Flows, seconds: float) -> None:
     """Refuse, quickly, flows that cannot be drawn as packets for so long."""
     check_packets(count_per_second(flows) * seconds)
     for amount, most, what in (
-        (sum(count for _, count in flows), _MOST_FLOWS, "flows"),
+        (sum(draws(*flow) for flow in flows), _MOST_FLOWS, "flows"),
         (max(_bins_drawn(model, seconds) for model, _ in flows), _MOST_FLOW_BINS, "bins of one flow"),
         (sum(count * _bins_drawn(model, seconds) for model, count in flows), _MOST_DRAWN_BINS, "bins"),
     ):
@@ -78,26 +78,25 @@ def of_trace(trace: Trace, at_once: bool | None = False) -> Packets:
 
 def of_flows(flows: Flows, seconds: float, rng: np.random.Generator, overhead: float = 0.0) -> Packets:
     """One draw of each flow, each at a phase of its own."""
-    drawn, total = [], 0.0
+    drawn, total = [], 0
     for model, count in flows:
-        for _ in range(count):
-            series = model.synthesize(_bins_drawn(model, seconds), int(rng.integers(2**63)))
-            total += series.sum() / _packet_bytes(model)
+        for _ in range(draws(model, count)):
+            one, copies = _draw(model, seconds, rng), count // draws(model, count)
+            total += len(one) * copies
             check_packets(total, 2 * MOST_PACKETS)
-            # A negative bin of a Gaussian kind is taken out of the next ones, which keeps the mean.
-            running = np.maximum.accumulate(np.concatenate([[0], np.cumsum(series)]))
-            if model.at_once:
-                size = _packet_bytes(model)
-                whole = Packets.of_bins(np.diff(running), model.bin_seconds, packet_bytes=size, at_once=True)
-                times, sizes = whole.times, whole.sizes
-            else:
-                due = np.arange(rng.random() * _packet_bytes(model), running[-1], _packet_bytes(model))
-                times = np.interp(due, running, np.arange(len(running)) * model.bin_seconds)
-                sizes = np.full(len(times), _packet_bytes(model))
-            drawn.append(
-                Packets(times, sizes + overhead, seconds).part(rng.random() * model.bin_seconds, seconds)
-            )
-    return Packets.merged(drawn)
+            times = np.add.outer(-rng.random(copies) * model.bin_seconds, one.times).ravel()
+            drawn.append(Packets(times, np.tile(one.sizes + overhead, copies), seconds))
+    return Packets.merged(drawn).part(0, seconds)
+
+
+def is_periodic(model: Model) -> bool:
+    """Whether its flows differ only in their phases, as calls do."""
+    return model.kind == "constant" and model.at_once
+
+
+def draws(model: Model, count: int) -> int:
+    """How many series are drawn for so many flows."""
+    return 1 if is_periodic(model) else count
 
 
 def paced_bin_seconds(flows: Flows) -> float:
@@ -113,6 +112,19 @@ def about_wide_bins(bin_seconds: float, buffer_seconds: float) -> list[Burstgate
         f"{buffer_seconds:.3g} s: real bursts within a bin may lose more. Measure in narrower bins."
     )
     return [BurstgateWarning("bin_wider_than_buffer", detail)] if bin_seconds > buffer_seconds * 1.001 else []
+
+
+def _draw(model: Model, seconds: float, rng: np.random.Generator) -> Packets:
+    series = model.synthesize(_bins_drawn(model, seconds), int(rng.integers(2**63)))
+    size = _packet_bytes(model)
+    check_packets(series.sum() / size, 2 * MOST_PACKETS)
+    # A negative bin of a Gaussian kind is taken out of the next ones, which keeps the mean.
+    running = np.maximum.accumulate(np.concatenate([[0], np.cumsum(series)]))
+    if model.at_once:
+        return Packets.of_bins(np.diff(running), model.bin_seconds, packet_bytes=size, at_once=True)
+    due = np.arange(rng.random() * size, running[-1], size)
+    times = np.interp(due, running, np.arange(len(running)) * model.bin_seconds)
+    return Packets(times, np.full(len(times), size), len(series) * model.bin_seconds)
 
 
 def _bins_drawn(model: Model, seconds: float) -> int:

@@ -11,6 +11,7 @@ from burstgate.schemas.vocabulary import Method
 
 LEAST_RUN_BINS = 16
 MOST_RUN_BINS = 2**22
+MOST_RUNS = 1024
 
 OVERFLOW = "The share of bins (with packets: of time) in which an endless queue holds more than the buffer."
 LOSS = "The share of bytes that a buffer of this size drops."
@@ -86,8 +87,9 @@ class SimulationOptions(WireOptions):
         max_length=64,
         description="Sizes or delays. By default 25 sizes, up to the longest queue.",
     )
-    runs: Annotated[int, Field(ge=4, le=1024), NUMBER] | None = Field(
-        default=None, description="Models: the number of independent runs; 32 by default."
+    runs: Annotated[int, Field(ge=4, le=MOST_RUNS), NUMBER] | None = Field(
+        default=None,
+        description="Models: the number of independent runs. 32 by default, and more for periodic packets.",
     )
     length: Annotated[int, Field(ge=LEAST_RUN_BINS, le=MOST_RUN_BINS), NUMBER] | None = Field(
         default=None, description="Models: the bins measured in each run; 2^17 by default, or what fits."

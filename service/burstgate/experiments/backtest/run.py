@@ -74,7 +74,7 @@ def backtest(trace: Trace, options: BacktestOptions | None = None, progress: Pro
     skipped = [found for found in outcomes if isinstance(found, Skipped)]
     if not scores:
         raise UnsuitableTraceError(f"No kind gave a prediction. {skipped[0].name}: {skipped[0].detail}")
-    warnings = split_warnings(seen, played, scorer.cases, held_out=sample is not rest)
+    warnings = split_warnings(seen, played, scorer.cases, options.measure, held_out=sample is not rest)
     if options.wants_packets() and not options.frames:
         delay = min(case.buffer_bytes * 8 / case.capacity_bps for case in scorer.cases)
         warnings += about_wide_bins(trace.bin_seconds, delay)

@@ -5,6 +5,7 @@ from typing import Any
 
 from burstgate.schemas.backtest import Case, Score
 from burstgate.traffic import Trace
+from burstgate.units import Measure
 from burstgate.warnings import BurstgateWarning
 
 _LEAST_OVERFLOWS = 10
@@ -38,7 +39,7 @@ def verdict(scores: list[Score], warnings: list[BurstgateWarning]) -> dict[str, 
 
 
 def split_warnings(
-    seen: Trace, played: Trace, cases: list[Case], *, held_out: bool
+    seen: Trace, played: Trace, cases: list[Case], measure: Measure, *, held_out: bool
 ) -> list[BurstgateWarning]:
     """Why the verdict may not carry over to other traffic."""
     warnings, target = [], min(case.target for case in cases)
@@ -57,7 +58,8 @@ def split_warnings(
     if abs(change := played.mean_bps / seen.mean_bps - 1) > _MOST_DRIFT:
         detail = f"The mean rate changes by {change:+.0%} after the fitted part, which no model foresees."
         warnings.append(BurstgateWarning("traffic_changed", detail))
-    if any(case.capacity_bps < played.mean_bps for case in cases):
+    # A link that may lose a share of the traffic need only carry the rest.
+    if any(case.capacity_bps < played.mean_bps * (1 - case.target * (measure == "loss")) for case in cases):
         detail = (
             "In some cases the replay needs less than its mean rate, because it ends before the buffer "
             "has filled for long: use a longer trace, or smaller buffers."

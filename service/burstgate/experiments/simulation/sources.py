@@ -15,7 +15,7 @@ from burstgate.experiments.vocabulary import Progress
 from burstgate.models import Model
 from burstgate.numeric.arrays import Floats
 from burstgate.queueing.packet_queue import Packets
-from burstgate.schemas.simulation import LEAST_RUN_BINS, MOST_RUN_BINS, SimulationOptions
+from burstgate.schemas.simulation import LEAST_RUN_BINS, MOST_RUN_BINS, MOST_RUNS, SimulationOptions
 from burstgate.traffic import Trace
 from burstgate.warnings import BurstgateWarning
 
@@ -56,8 +56,9 @@ class Runs:
             raise InvalidRequestError("frames applies to a trace, and a model knows its own: omit it.")
         as_packets = options.wants_packets(any(model.at_once for model, _ in flows))
         varying = [model for model, _ in flows if model.kind != "constant"] or [flows[0][0]]
-        bin_seconds, count = min(model.bin_seconds for model in varying), options.runs or _USUAL_RUNS
-        draws = count * sum(flow[1] if as_packets else _draws(*flow) for flow in flows)
+        bin_seconds = min(model.bin_seconds for model in varying)
+        count = options.runs or (_usual_packet_runs(flows, options) if as_packets else _USUAL_RUNS)
+        draws = count * sum((packets.draws if as_packets else _draws)(*flow) for flow in flows)
         if draws > MOST_DRAWS:
             raise LimitExceededError(
                 f"Flows times runs is {draws}, and may be at most {MOST_DRAWS}: use fewer of either.",
@@ -138,6 +139,14 @@ class Runs:
 
     def _own_bins(self, model: Model) -> int:
         return math.ceil((self.warm_up + self.bins) * min(self.bin_seconds / model.bin_seconds, 1))
+
+
+def _usual_packet_runs(flows: Flows, options: SimulationOptions) -> int:
+    """Periodic flows repeat themselves within a run, so only many runs try many phases."""
+    if options.length or options.duration or not all(packets.is_periodic(model) for model, _ in flows):
+        return _USUAL_RUNS
+    per_run = LEAST_RUN_BINS * packets.count_per_second(flows) * max(model.bin_seconds for model, _ in flows)
+    return int(min(max(_USUAL_PACKETS / per_run, _USUAL_RUNS), MOST_RUNS, MOST_DRAWS / len(flows)))
 
 
 def _draws(model: Model, count: int) -> int:
