@@ -1,7 +1,7 @@
-"""The TCP simulator beside ns-3: goodput, loss and speed.
+"""The TCP simulator beside ns-3: goodput, loss and speed. It needs g++ and Debian's libns3-dev.
 
-``rows`` tries every seventh case of the grid. ``python -m benchmarks.tcp [reno|cubic]`` prints all of it,
-which takes some minutes. Both need g++ and Debian's libns3-dev.
+``rows`` tries random cases from within the grid. ``python -m benchmarks.tcp [reno|cubic]`` prints the whole
+grid, which takes some minutes.
 """
 
 import itertools
@@ -13,11 +13,36 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from benchmarks.harness import Row
 from burstgate.experiments.tcp import Red, Senders, TcpOptions, simulate_tcp
 from burstgate.schemas.tcp import PACKET_BYTES, CongestionControl
 
 _MODULES = ("core", "network", "internet", "point-to-point", "applications", "traffic-control")
+_SECONDS = 30
+_RANDOM_CASES = 12
+_LONE_SENDER_SEEDS = 3
+"""How a lone sender's slow start ends moves its goodput by a tenth, in either simulator."""
+
+
+class Case(NamedTuple):
+    """Like senders at one bottleneck. ``buffer`` is a share of the bandwidth-delay product."""
+
+    algorithm: CongestionControl
+    senders: int
+    capacity_bps: float
+    rtt: float
+    buffer: float
+    red: bool
+
+    def options(self) -> TcpOptions:
+        """The buffer holds at least two packets, and RED acts from a quarter to three quarters of it."""
+        size = max(self.buffer * self.capacity_bps * self.rtt / 8, 2 * PACKET_BYTES)
+        link = {"capacity": self.capacity_bps, "buffer": size, "duration": _SECONDS}
+        red = Red(min=size / 4, max=size * 3 / 4) if self.red else None
+        senders = [Senders(count=self.senders, rtt=self.rtt, algorithm=self.algorithm)]
+        return TcpOptions.model_validate(link | {"senders": senders, "red": red})
 
 
 class Figures(NamedTuple):
@@ -28,87 +53,68 @@ class Figures(NamedTuple):
     seconds: float
 
 
-def grid(algorithm: CongestionControl = "reno") -> Iterator[TcpOptions]:
-    """Buffers are a share of the bandwidth-delay product, but hold at least two packets."""
-    for count, capacity, rtt, share, red in itertools.product(
-        (1, 4, 10), (4e6, 20e6), (0.02, 0.1), (0.25, 1, 2), (False, True)
-    ):
-        size = max(share * capacity * rtt / 8, 2 * PACKET_BYTES)
-        link = {
-            "capacity": capacity,
-            "buffer": size,
-            "red": Red(min=size / 4, max=size * 3 / 4) if red else None,
-        }
-        senders = [Senders(count=count, rtt=rtt, algorithm=algorithm)]
-        yield TcpOptions.model_validate(link | {"senders": senders, "duration": 30})
+def grid(algorithm: CongestionControl) -> list[Case]:
+    """The edges and the middle of the range that the simulator is meant for."""
+    settings = itertools.product((1, 4, 10), (4e6, 20e6), (0.02, 0.1), (0.25, 1, 2), (False, True))
+    return [Case(algorithm, *setting) for setting in settings]
 
 
-def compare(cases: list[TcpOptions]) -> Iterator[tuple[Figures, Figures]]:
+def random_cases() -> Iterator[Case]:
+    """Both algorithms and both queues in turn, on links drawn from the grid's range."""
+    rng = np.random.default_rng(1)
+    for at in range(_RANDOM_CASES):
+        capacity, rtt, buffer = np.exp(rng.uniform(*np.log([(4e6, 0.02, 0.25), (20e6, 0.1, 2)]))).tolist()
+        yield Case("cubic" if at % 2 else "reno", int(rng.integers(1, 11)), capacity, rtt, buffer, at % 4 > 1)
+
+
+def compare(cases: list[Case]) -> Iterator[tuple[Figures, Figures]]:
     """Our figures and those of ns-3, for each case."""
     with tempfile.TemporaryDirectory() as folder:
         program, source = Path(folder, "peer"), Path(__file__).with_name("tcp_ns3.cc")
         libraries = [f"-lns3-{module}" for module in _MODULES]
         subprocess.run(["g++", "-std=c++17", source, "-o", program, *libraries], check=True)
-        _ours(cases[0])  # compiles the loop
+        _ours(cases[0], 0)  # compiles the loop
         for case in cases:
-            yield _ours(case), _ns3(program, case)
+            seeds = range(1, 1 + (_LONE_SENDER_SEEDS if case.senders == 1 else 1))
+            ours, theirs = np.mean([(_ours(case, seed), _ns3(program, case, seed)) for seed in seeds], axis=0)
+            yield Figures(*ours), Figures(*theirs)
 
 
 def rows() -> Iterator[Row]:
-    found = list(compare(list(grid())[::7]))
-    ours, theirs = (Figures(*map(sum, zip(*side, strict=True))) for side in zip(*found, strict=True))
-    work, count = f"TCP, {len(found)} cases", len(found)
-    yield Row(f"{work}: speed", 1 / ours.seconds, "ns-3", 1 / theirs.seconds, "grids/s", at_least=30)
-    agreeing = sum(_agree(*pair) for pair in found)
-    yield Row(
-        f"{work}: goodput within 8 % of ns-3, loss within a factor of 2", agreeing, "all", count, "cases"
-    )
+    found = list(compare(list(random_cases())))
+    ours, theirs = (_RANDOM_CASES / sum(each.seconds for each in side) for side in zip(*found, strict=True))
+    yield Row("TCP: speed", ours, "ns-3", theirs, "cases/s", at_least=30)
+    work = "TCP: goodput within 8 % of ns-3, and loss within a factor of 2"
+    yield Row(work, sum(_agree(*pair) for pair in found), "all", len(found), "cases", at_least=1)
 
 
 def main() -> None:
     """Print each case of the grid."""
-    cases, agreeing = list(grid("cubic" if "cubic" in sys.argv else "reno")), 0
-    print("senders | Mbit/s | rtt | buffer | RED | goodput / ns-3's | loss | ns-3's | times as fast | agree")
+    cases, agreeing = grid("cubic" if "cubic" in sys.argv else "reno"), 0
+    print(*Case._fields, "goodput / ns-3's", "loss", "ns-3's", "times as fast", "agree", sep=" | ")
     for case, (ours, theirs) in zip(cases, compare(cases), strict=True):
         agreeing += _agree(ours, theirs)
-        setting = (
-            case.senders[0].count,
-            case.capacity / 1e6,
-            case.senders[0].rtt,
-            case.buffer.bytes,
-            bool(case.red),
-        )
-        shares = (
-            f"{ours.goodput_bps / theirs.goodput_bps:.3f} | {ours.loss_ratio:.4f} | {theirs.loss_ratio:.4f}"
-        )
-        print(
-            *setting,
-            shares,
-            round(theirs.seconds / ours.seconds),
-            _agree(ours, theirs),
-            sep=" | ",
-            flush=True,
-        )
+        shares = np.round([ours.goodput_bps / theirs.goodput_bps, ours.loss_ratio, theirs.loss_ratio], 4)
+        speed = round(theirs.seconds / ours.seconds)
+        print(*case, *shares, speed, _agree(ours, theirs), sep=" | ", flush=True)
     print(f"{agreeing} of {len(cases)} agree")
 
 
 def _agree(ours: Figures, theirs: Figures) -> bool:
     losses = sorted([ours.loss_ratio, theirs.loss_ratio])
-    return abs(ours.goodput_bps / theirs.goodput_bps - 1) <= 0.08 and losses[1] <= 2 * losses[0]
+    return bool(abs(ours.goodput_bps / theirs.goodput_bps - 1) <= 0.08 and losses[1] <= 2 * losses[0])
 
 
-def _ours(case: TcpOptions) -> Figures:
+def _ours(case: Case, seed: int) -> Figures:
     started = time.process_time()
-    found, _ = simulate_tcp(case)
+    found, _ = simulate_tcp(case.options(), seed=seed)
     return Figures(found.goodput_bps, found.loss_ratio, time.process_time() - started)
 
 
-def _ns3(program: Path, case: TcpOptions) -> Figures:
-    group, red = (
-        case.senders[0],
-        (case.red.min, case.red.max, case.red.probability) if case.red else (0, 0, 0),
-    )
-    arguments = group.algorithm, group.count, case.capacity, group.rtt, case.buffer.bytes, case.duration, *red
+def _ns3(program: Path, case: Case, seed: int) -> Figures:
+    link = case.options()
+    red = (link.red.min, link.red.max, link.red.probability) if link.red else (0, 0, 0)
+    arguments = case.algorithm, case.senders, link.capacity, case.rtt, link.buffer.bytes, _SECONDS, *red, seed
     return Figures(*map(float, subprocess.check_output([program, *map(str, arguments)]).split()))
 
 

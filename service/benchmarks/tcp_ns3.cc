@@ -1,5 +1,5 @@
 // Bulk TCP senders behind one bottleneck in ns-3, as a peer for benchmarks/tcp.py, which compiles this file.
-// Arguments: algorithm senders bit/s rtt buffer seconds red_min red_max red_probability (0: drop at the tail).
+// Arguments: algorithm senders bit/s rtt buffer seconds red_min red_max red_probability (0: drop at the tail) seed.
 // Prints goodput in bit/s, the share of packets dropped, and the processor seconds that the run took.
 #include <ctime>
 #include <iostream>
@@ -18,6 +18,7 @@ int main(int, char** argv) {
   const double capacity = atof(argv[3]), rtt = atof(argv[4]), buffer = atof(argv[5]), seconds = atof(argv[6]);
   const double redMin = atof(argv[7]), redMax = atof(argv[8]), redProbability = atof(argv[9]);
 
+  RngSeedManager::SetRun(atoi(argv[10]));
   Config::SetDefault("ns3::TcpL4Protocol::SocketType",
                      StringValue(algorithm == "cubic" ? "ns3::TcpCubic" : "ns3::TcpLinuxReno"));
   Config::SetDefault("ns3::TcpSocket::SegmentSize", UintegerValue(1448));
