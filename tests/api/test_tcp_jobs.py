@@ -39,13 +39,13 @@ def test_a_job_is_repeated_and_its_arrivals_are_stored_and_fitted(client, settin
 
 def test_a_links_calls_and_a_short_trace_run_beside_the_senders(client):
     client.put("/v1/models/call", json={"profile": "g711"}).raise_for_status()
-    client.put("/v1/links/wan", json={"capacity": "4Mbps", "buffer": "20kB", "target": 0.001})
+    client.put("/v1/links/wan", json={"capacity": "4Mbps", "buffer": "20kB", "target": 0.001, "overhead": 36})
     assert report(client, open_loop={"link": "wan"})[1]["open_loop"] is None
 
     client.put("/v1/links/wan/flows/a", json={"model": "call", "count": 10}).raise_for_status()
     job, found = report(client, open_loop={"link": "wan"}, priority=True)
     assert job["request"]["open_loop"]["flows"] == [{"model": "call", "version": 1, "count": 10}]
-    assert found["open_loop"]["goodput_bps"] == pytest.approx(856_000, rel=0.001)
+    assert found["open_loop"]["goodput_bps"] == pytest.approx(10 * 50 * (214 + 36) * 8, rel=0.001)
 
     client.put("/v1/traces/lan?bin=1s", content=npy(np.full(3, 125_000.0))).raise_for_status()
     job, found = report(client, open_loop={"trace": "lan"}, priority=True)

@@ -77,6 +77,7 @@ def _tcp(request: TcpRequest, services: Services) -> tuple[Plan, dict[str, Any]]
     if beside.link is not None:
         link = services.links.find(beside.link)
         present = sorted(link.traffic.items())
+        overhead = link.settings.overhead if overhead is None else overhead
         flows = [
             DemandBody.model_construct(model=ref.model, version=ref.version, count=n) for ref, n in present
         ]
