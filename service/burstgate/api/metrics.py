@@ -24,6 +24,7 @@ from sqlalchemy import func, select
 from burstgate import __version__
 from burstgate.admission.records import Link
 from burstgate.jobs.records import count_by_state
+from burstgate.numeric.cache import used_bytes
 from burstgate.runtime.services import Services
 from burstgate.schemas.live import LiveReply
 from burstgate.schemas.vocabulary import Outcome
@@ -102,6 +103,7 @@ class _States(Collector):
 
     def collect(self) -> Iterator[Metric]:
         yield _gauge("build_info", "The release that answered.", "version", {__version__: 1})
+        yield GaugeMetricFamily("burstgate_cache_bytes", "What this process's caches hold.", used_bytes())
         with self._services.database.read() as connection:
             yield _gauge("jobs", "Jobs by state.", "state", count_by_state(connection))
             for table in (models, traces):
