@@ -38,12 +38,13 @@ def rows() -> Iterator[Row]:
     ):
         network = Network(services)
         yield from _latency(network, call, empty)
+        yield _many_models(network, call)
         yield from _growth_with_flows(network, call)
         yield from _growth_with_links(network, call)
 
 
 def _latency(network: Network, call: Caller, empty: Caller) -> Iterator[Row]:
-    def row(work: str, step: Step, nothing: Send = empty, pause: float = 0, bound: int | None = 10) -> Row:
+    def row(work: str, step: Step, nothing: Send = empty, pause: float = 0, bound: int = 4) -> Row:
         times = _medians(step, lambda _: _timed(nothing, "GET", "/healthz"), pause=pause)
         return Row(f"admission, 100 flows, {work}", times[0], "empty call", times[1], "ms", at_most=bound)
 
@@ -61,7 +62,18 @@ def _latency(network: Network, call: Caller, empty: Caller) -> Iterator[Row]:
 
         step = admissions(send=partial(by_httpx, call.port))
         yield row("measured, growing, httpx", step, partial(by_httpx, empty.port))
-    yield row("20 measured models, growing", admissions(distinct=20), bound=None)
+    yield row("20 measured models, growing", admissions(distinct=20), bound=10)
+
+
+def _many_models(network: Network, call: Caller) -> Row:
+    """Eleven links share no model. The one comes first, while the caches hold nothing of the ten."""
+    alone, *steps = (
+        _admissions(network, call, [network.model("measured", 2**12) for _ in range(100)], 100)
+        for _ in range(11)
+    )
+    (one,) = _medians(alone)
+    (ten,) = _medians(lambda number: steps[number % len(steps)](number // len(steps)))
+    return Row("admission, ten links of 100 models each, in turn", ten, "one such link", one, "ms", at_most=2)
 
 
 def _growth_with_flows(network: Network, call: Caller) -> Iterator[Row]:

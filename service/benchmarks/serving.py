@@ -42,9 +42,10 @@ class Caller:
         self._connection.close()
 
 
-def burstgate_server(data_dir: Path) -> AbstractContextManager[Caller]:
-    """One worker with the default settings, on SQLite in ``data_dir``."""
-    return _server(["burstgate", "serve"], {"BURSTGATE_DATA_DIR": str(data_dir)})
+def burstgate_server(data_dir: Path, database_url: str = "") -> AbstractContextManager[Caller]:
+    """One worker with the default settings, on SQLite in ``data_dir`` unless a database is named."""
+    settings = {"BURSTGATE_DATA_DIR": str(data_dir), "BURSTGATE_DATABASE_URL": database_url}
+    return _server(["burstgate", "serve"], settings)
 
 
 def empty_server(factory: str = f"{__name__}:empty_app") -> AbstractContextManager[Caller]:
