@@ -31,7 +31,7 @@ def rows() -> Iterator[Row]:
     sums = [running[1 << level :] - running[: -(1 << level)] for level in range(depth + 1)]
     baselines: dict[str, tuple[str, Callable[[], object], float]] = {
         "mwm": ("PyWavelets' Haar `wavedec`", partial(pywt.wavedec, trace.bytes, "haar"), 2),
-        "measured": ("one `np.sort` per dyadic scale", lambda: [np.sort(each) for each in sums], 3),
+        "measured": ("one `np.sort` per dyadic scale", lambda: [np.sort(each) for each in sums], 0.4),
     }
     for kind, (name, baseline, bound) in baselines.items():
         usual, tenfold = partial(models.fit, kind, trace), partial(models.fit, kind, long)

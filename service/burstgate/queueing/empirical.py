@@ -29,15 +29,23 @@ def sample_log_odds(bins: int) -> Floats:
     return np.concatenate([[-last], inner[np.abs(inner) < last - 0.1], [last]])
 
 
+def running_deviations(series: Floats) -> Floats:
+    """From 0, twice round the series: the running sum of each bin over the mean, less one."""
+    bins = len(series)
+    running = np.zeros(2 * bins + 1)
+    once = np.divide(series, series.mean(), out=running[1 : bins + 1])
+    once -= 1
+    np.cumsum(once, out=once)
+    np.add(once, once[-1], out=running[bins + 1 :])
+    return running
+
+
 def window_rates(series: Floats, scales: Floats) -> Iterator[Floats]:
     """For each scale, the mean of each window in units of the series' mean, less one.
 
     Windows of a long series start a small part of their length apart, not at every bin.
     """
-    bins = len(series)
-    running = np.zeros(2 * bins + 1)
-    np.cumsum(series / series.mean() - 1, out=running[1 : bins + 1])
-    running[bins + 1 :] = running[1 : bins + 1] + running[bins]
+    bins, running = len(series), running_deviations(series)
     for scale in scales.astype(int).tolist():
         step = (max(min(scale // _STEPS_PER_WINDOW, bins // _WINDOWS_WANTED), 1) - 1) | 1
         sums = running[scale : scale + bins : step] - running[:bins:step]
@@ -56,7 +64,12 @@ def window_quantiles(series: Floats) -> Floats:
         rank[0], rank[-1] = 0, len(rates) - 1
         below = np.minimum(rank.astype(int), len(rates) - 2)
         rows.append(rates[below] + (rates[below + 1] - rates[below]) * (rank - below))
-    ratios: Floats = np.maximum(np.array(rows) + 1, 0)
+    return around_one(np.array(rows))
+
+
+def around_one(deviations: Floats) -> Floats:
+    """Rows of quantiles as ratios to the mean, which each row spans whatever the round-off."""
+    ratios: Floats = np.maximum(deviations + 1, 0)
     ratios[:, 0], ratios[:, -1] = np.minimum(ratios[:, 0], 1), np.maximum(ratios[:, -1], 1)
     return ratios
 

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri_exp
 
+from burstgate.models.measured.windows import window_quantiles
 from burstgate.models.splitting.roots import rank_edges
 from burstgate.numeric.arrays import Floats
 from burstgate.queueing import empirical
@@ -56,9 +57,7 @@ def joint_quantiles(levels: Floats, capture: Floats, step: float, bins: int) -> 
 
     log_odds = empirical.sample_log_odds(bins)
     rows = [np.interp(log_odds, LOG_ODDS, quantiles(scale)) for scale in empirical.sample_scales(bins)]
-    ratios: Floats = np.sort(np.maximum(rows, 0))
-    ratios[:, 0], ratios[:, -1] = np.minimum(ratios[:, 0], 1), np.maximum(ratios[:, -1], 1)
-    return ratios
+    return empirical.around_one(np.sort(rows) - 1)
 
 
 @dataclass(frozen=True)
@@ -71,7 +70,7 @@ class _Table:
     @classmethod
     def of(cls, series: Floats) -> "_Table":
         shift = 1 - series.min()
-        ratios = empirical.extended(empirical.window_quantiles(series + shift), len(series))
+        ratios = empirical.extended(window_quantiles(series + shift), len(series))
         return cls(np.log(empirical.sample_scales(len(series))), ratios * (series.mean() + shift) - shift)
 
     def at(self, scale: float) -> Floats:

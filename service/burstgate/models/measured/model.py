@@ -12,6 +12,7 @@ from burstgate.models.depth import LEAST_BINS, choose_depth
 from burstgate.models.measured import drift
 from burstgate.models.measured.detail import MOST_BINS, DetailedCounters
 from burstgate.models.measured.splits import Level, Splitter, fit_levels
+from burstgate.models.measured.windows import window_quantiles
 from burstgate.models.tree import share_out, tree_chunks
 from burstgate.numeric.arrays import Floats
 from burstgate.queueing import empirical
@@ -63,7 +64,7 @@ class Measured(ScaledModel):
             mean=float(trace.bytes.mean()),
             scales=depth,
             bins=len(trace),
-            quantiles=_rounded(empirical.window_quantiles(trace.bytes)),
+            quantiles=_rounded(window_quantiles(trace.bytes)),
             drifts=np.round(drift.measure(trace.bytes, depth), 4).tolist(),
             splits=fit_levels(trace.bytes, depth),
         )

@@ -18,7 +18,9 @@ _CLASS_PROBABILITIES = np.array(
     [0.05, 0.15, 0.3, 0.45, 0.6, 0.72, 0.82, 0.9, 0.95, 0.98, 0.993, 0.998, 0.9995]
 )
 _LEAST_PAIRS_PER_CLASS = 8
-_PAIRS_WANTED = 2**16
+_PAIRS_WANTED = 2**15
+_LEAST_PAIRS = 2**12
+_STEPS_PER_HALF = 8
 _DRAWS = 2048
 
 Imbalances = Annotated[
@@ -48,31 +50,33 @@ class Level(Parameters):
 
 def fit_levels(series: Floats, depth: int) -> list[Level]:
     """Count the splits of windows at every offset, finest level first."""
-    running = np.append(0, np.cumsum(series))
+    running = np.zeros(len(series) + 1)
+    np.cumsum(series, out=running[1:])
     mean = running[-1] / len(series)
     return [_fit_level(running, 1 << level, mean) for level in range(depth)]
 
 
 def _fit_level(running: Floats, half: int, mean: float) -> Level:
     # An odd step visits every phase of traffic whose period is a power of two.
-    step = (len(running) // _PAIRS_WANTED) | 1
+    step = max(len(running) // _PAIRS_WANTED, min(half // _STEPS_PER_HALF, len(running) // _LEAST_PAIRS)) | 1
     start, middle, end = (running[k * half : len(running) - (2 - k) * half : step] for k in range(3))
-    sizes = np.round((end - start) / (2 * half * mean), 6)
-    busy = sizes > 0
-    if not busy.any():
+    parents, lefts = end - start, middle - start
+    sizes = np.round(parents / (2 * half * mean), 6)
+    if not (busy := sizes > 0).any():
         return Level(edges=[], imbalances=[[1.0] * len(IMBALANCE_PROBABILITIES)])
-    imbalances = np.minimum(np.abs(2 * middle - start - end)[busy] / (end - start)[busy], 1)
-    sizes = sizes[busy]
+    if not busy.all():
+        sizes, parents, lefts = sizes[busy], parents[busy], lefts[busy]
+    imbalances = np.minimum(np.abs(2 * lefts / parents - 1), 1)
     # Windows overlap, so a class needs more of them than it needs separate pairs.
     edges = _class_edges(np.sort(sizes), _LEAST_PAIRS_PER_CLASS * max(half // (4 * step), 1))
-    classes = np.searchsorted(edges, sizes, side="right")
-    keys = np.sort(2.0 * classes + imbalances)
-    bounds = np.searchsorted(keys, 2.0 * np.arange(len(edges) + 2))
+    classes = (sizes >= edges[:, None]).sum(axis=0, dtype=np.uint8)
+    keys = np.sort(2 * classes + imbalances.astype(np.float32))
+    bounds = np.searchsorted(keys, 2 * np.arange(len(edges) + 2, dtype=np.float32))
     rows = [
         keys[first + np.rint(IMBALANCE_PROBABILITIES * (last - first - 1)).astype(int)] - 2 * index
         for index, (first, last) in enumerate(pairwise(bounds))
     ]
-    return Level(edges=edges.tolist(), imbalances=np.round(rows, 4).tolist())
+    return Level(edges=edges.tolist(), imbalances=np.round(np.array(rows, float), 4).tolist())
 
 
 def _class_edges(ordered: Floats, least: int) -> Floats:
