@@ -28,5 +28,5 @@ def plain_numpy() -> Floats:
 def rows() -> Iterator[Row]:
     own, plain = race(lambda: MODEL.synthesize(BINS, seed=0), plain_numpy)
     yield Row(
-        "MWM synthesis of 2^24 bins", own, "plain NumPy with `Generator.beta`", plain, "s", at_most=0.25
+        "MWM synthesis of 2^24 bins", own, "plain NumPy with `Generator.beta`", plain, "s", at_most=1 / 8
     )

@@ -174,15 +174,18 @@ class Model(Parameters):
 
     def synthesize(self, length: int, seed: int, options: SynthesisOptions = _DEFAULTS) -> Floats:
         """A whole synthetic trace, in bytes per bin."""
-        chunks = self.chunks(length, seed, options)
+        self.check_synthesis(length, options)
         if len(self.columns(options)) > 1:
-            return np.concatenate(list(chunks))
+            return np.concatenate(list(self._draw(length, seed, options)))
+        self._fill(series := np.empty(length), seed, options)
+        return series
+
+    def _fill(self, series: Floats, seed: int, options: SynthesisOptions) -> None:
         # Copying each chunk at once overlaps the drawing of the next, and frees its memory for them.
-        series, filled = np.empty(length), 0
-        for chunk in chunks:
+        filled = 0
+        for chunk in self._draw(len(series), seed, options):
             series[filled : filled + len(chunk)] = chunk
             filled += len(chunk)
-        return series
 
     @abstractmethod
     def _draw(self, length: int, seed: int, options: SynthesisOptions) -> Iterator[Floats]:

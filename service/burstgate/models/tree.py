@@ -20,11 +20,13 @@ _CHUNK_DEPTH = 18
 _MOST_THREADS = 4
 
 
-def tree_chunks(length: int, seed: int, depth: int, roots: Roots, split: Split) -> Iterator[Floats]:
+def tree_chunks(
+    length: int, seed: int, depth: int, roots: Roots, split: Split, into: Floats | None = None
+) -> Iterator[Floats]:
     """Yield the first ``length`` leaves of a row of independent trees of 2^depth leaves each.
 
     A node is a number, or a row of numbers. Every chunk has a random stream of its own, so the
-    result does not depend on the number of threads.
+    result does not depend on the number of threads. With ``into``, the chunks are parts of that array.
     """
     chunk_bins = 1 << _CHUNK_DEPTH
     below = min(depth, _CHUNK_DEPTH)
@@ -36,7 +38,13 @@ def tree_chunks(length: int, seed: int, depth: int, roots: Roots, split: Split) 
     def chunk(index: int) -> Floats:
         own, bins = _stream(seed, index + 1), min(chunk_bins, length - index * chunk_bins)
         nodes = roots(-(-bins >> depth), own) if tops is None else tops[index : index + 1]
-        return _descend(nodes, below, 0, bins, split, own)
+        leaves = _descend(nodes, below, 0, bins, split, own)
+        if into is None:
+            return leaves
+        # A thread that frees its own chunk gets the same memory again, and spares the kernel's page faults.
+        place = into[index * chunk_bins :][:bins]
+        place[:] = leaves
+        return place
 
     return in_order(partial(chunk, index) for index in range(-(-length // chunk_bins)))
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import betainc, betaincinv, ndtr, ndtri
 
+from burstgate.models.mwm import peaked
 from burstgate.numeric.arrays import Floats
 
 LEAST_SHAPE, MOST_SHAPE = 1e-6, 1e15
@@ -69,41 +70,34 @@ class Factor:
     def _beta_std(self) -> float:
         return float(np.sqrt(self.mean * (1 - self.mean) / (self.p + self.q + 1)))
 
-    def split(self, parents: Floats, rng: np.random.Generator) -> Floats:
+    def split(self, parents: Floats, rng: np.random.Generator, share: peaked.Share | None = None) -> Floats:
         """Share each parent between two children by this factor, which must be symmetric."""
-        children, draw = np.empty(2 * len(parents)), _peaked if self.p >= 1 else _crowded
+        children, shape = np.empty(2 * len(parents)), float(self.p)
         for start in range(0, len(parents), _BLOCK):
-            halves = parents[start : start + _BLOCK] * 0.5
-            multipliers = draw(float(self.p), len(halves), rng)
-            if self.point_mass:
-                is_whole = rng.random(len(halves)) < self.point_mass
-                multipliers = np.where(is_whole, np.copysign(1, multipliers), multipliers)
-            moved = halves * multipliers
-            pairs = children[2 * start : 2 * (start + _BLOCK)]
-            np.add(halves, moved, out=pairs[0::2])
-            np.subtract(halves, moved, out=pairs[1::2])
+            block, pairs = parents[start : start + _BLOCK], children[2 * start : 2 * (start + _BLOCK)]
+            if share and shape >= 1 and not self.point_mass:
+                share(*peaked.draws(shape, len(block), rng), block, pairs)
+            else:
+                halves = block * 0.5
+                moved = halves * self._multipliers(len(block), rng)
+                np.add(halves, moved, out=pairs[0::2])
+                np.subtract(halves, moved, out=pairs[1::2])
         return children
 
-
-def _peaked(shape: float, count: int, rng: np.random.Generator) -> NDArray[np.floating]:
-    """The symmetric beta on [−1, 1] as √(1 − U^(1 / (shape − ½)))·cos(πV), with U and V uniform.
-
-    From Ulrich, "Computer Generation of Distributions on the m-Sphere". One random word gives both, and
-    single precision is enough for a shape of 1 or more.
-    """
-    radii, angles = rng.bit_generator.random_raw(count).view(np.uint32).astype(np.float32).reshape(2, count)
-    radii += 0.5
-    radii *= 2.0**-32
-    np.log(radii, out=radii)
-    radii *= 1 / (shape - 0.5)
-    np.sqrt(np.negative(np.expm1(radii, out=radii), out=radii), out=radii)
-    angles *= np.pi * 2.0**-32
-    multipliers: NDArray[np.floating] = np.multiply(radii, np.cos(angles, out=angles), out=radii)
-    return multipliers
+    def _multipliers(self, count: int, rng: np.random.Generator) -> NDArray[np.floating]:
+        shape = float(self.p)
+        drawn = (
+            peaked.multipliers(*peaked.draws(shape, count, rng))
+            if shape >= 1
+            else _crowded(shape, count, rng)
+        )
+        if self.point_mass:
+            return np.where(rng.random(count) < self.point_mass, np.copysign(1, drawn), drawn)
+        return drawn
 
 
 def _crowded(shape: float, count: int, rng: np.random.Generator) -> NDArray[np.floating]:
-    """The same for any shape, however closely the law crowds towards ±1.
+    """The symmetric beta on [−1, 1] for any shape, however closely the law crowds towards ±1.
 
     With E exponential and V uniform, s = √(exp(E / shape) − 1)·cos(πV) is Student's t with 2·shape degrees of
     freedom over their root (the polar method), and s / √(1 + s²) is then the symmetric beta.

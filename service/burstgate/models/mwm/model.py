@@ -1,5 +1,6 @@
 """The MWM's parameters, fit and synthesis."""
 
+from collections import deque
 from collections.abc import Iterator
 from typing import Annotated, ClassVar, Self
 
@@ -12,6 +13,7 @@ from burstgate.models.base import Fitted, Parameters
 from burstgate.models.depth import choose_depth
 from burstgate.models.mwm.factors import LEAST_SHAPE, MOST_SHAPE, Factor
 from burstgate.models.mwm.marginals import fan_law, product_law
+from burstgate.models.mwm.peaked import compiled_share
 from burstgate.models.tree import tree_chunks
 from burstgate.models.wavelet import WaveletModel
 from burstgate.numeric.arrays import Floats
@@ -28,6 +30,8 @@ _MOST_ROOT_SKEW = 1e10
 _SYMMETRIC_UP_TO = 0.998
 _EXTREME_SHAPE = 0.1
 _MOST_VARIANCE_IN_POINT_MASS = 0.9
+_COMPILED_FROM_BINS = 2**23
+"""A shorter trace is drawn in less time than numba takes to load."""
 
 
 class Root(Parameters):
@@ -114,14 +118,22 @@ class Mwm(WaveletModel):
         )
 
     def _draw(self, length: int, seed: int, options: SynthesisOptions) -> Iterator[Floats]:
+        return self._leaves(length, seed)
+
+    def _fill(self, series: Floats, seed: int, options: SynthesisOptions) -> None:
+        deque(self._leaves(len(series), seed, series), maxlen=0)
+
+    def _leaves(self, length: int, seed: int, into: Floats | None = None) -> Iterator[Floats]:
         root, multipliers = self.factors
         bound = self.mean * 2.0**self.depth / root.mean
+        share = compiled_share() if length >= _COMPILED_FROM_BINS else None
         return tree_chunks(
             length,
             seed,
             self.depth,
             roots=lambda count, rng: bound * rng.beta(root.p, root.q, count),
-            split=lambda level, parents, rng: multipliers[level].split(parents, rng),
+            split=lambda level, parents, rng: multipliers[level].split(parents, rng, share),
+            into=into,
         )
 
 
