@@ -3,7 +3,7 @@ import tempfile
 from contextlib import chdir
 
 import pytest
-from typer.testing import CliRunner
+from click.testing import CliRunner
 
 from burstgate.cli import app
 from tests.support.admission import CALL

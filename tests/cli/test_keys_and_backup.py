@@ -1,4 +1,4 @@
-from typer.testing import CliRunner
+from click.testing import CliRunner
 
 from burstgate.cli import app
 from tests.support.requests import bearer, put_trace

@@ -7,23 +7,24 @@ import socket
 import subprocess
 import sys
 from contextlib import contextmanager, suppress
-from dataclasses import fields
 
+import click
 import psutil
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from burstgate.cli.shell import words
-from burstgate.cli.shell.flags import Fitting, Reading
-from burstgate.models import FitOptions
-from burstgate.traffic.readers import ReadOptions
+from burstgate.cli import app
+from burstgate.cli.common import words
+from burstgate.schemas.backtest import BacktestOptions
+from burstgate.schemas.models import FitQuery
+from burstgate.schemas.profiles import ProfileBody
 from burstgate.units import parse_capacity
 from tests.support.samples import start_server
 from tests.support.server import wait_for
 
 EVERY_HELP = """
-import sys, typer
+import sys
 from burstgate.cli import app
 
 def show(command, words):
@@ -31,7 +32,7 @@ def show(command, words):
     for name, inner in getattr(command, "commands", {}).items():
         show(inner, [*words, name])
 
-show(typer.main.get_command(app), [])
+show(app, [])
 heavy = {"numpy", "scipy", "fastapi", "sqlalchemy", "httpx", "matplotlib"} & set(sys.modules)
 sys.exit(", ".join(heavy) or 0)
 """
@@ -62,9 +63,26 @@ def test_no_help_imports_anything_heavy():
     assert "links set [OPTIONS]" in result.stdout
 
 
-def test_every_option_of_reading_and_fitting_has_a_flag():
-    assert {field.name for field in fields(Reading)} == set(ReadOptions.model_fields)
-    assert {field.name for field in fields(Fitting)} == {"kind", *FitOptions.model_fields}
+@pytest.mark.parametrize(
+    ("verb", "schema", "others"),
+    [("fit", FitQuery, {"trace"}), ("size", ProfileBody, set()), ("backtest", BacktestOptions, set())],
+)
+def test_every_field_of_a_schema_has_a_flag(verb, schema, others):
+    flagged = {getattr(option, "field", None) for option in app.commands[verb].params}
+    assert set(schema.model_fields) - flagged == others
+
+
+def test_every_flag_is_explained_and_means_one_thing():
+    def check(command):
+        options = [each for each in command.params if isinstance(each, click.Option)]
+        flags = [flag for each in options for flag in each.opts]
+        assert (command.name, sorted(flags)) == (command.name, sorted(set(flags)))
+        records = [each.get_help_record(click.Context(command)) for each in options]
+        assert (command.name, [flag for flag, text in records if not text]) == (command.name, [])
+        for inner in getattr(command, "commands", {}).values():
+            check(inner)
+
+    check(app)
 
 
 @given(st.floats(1e-3, 1e17))
@@ -77,7 +95,7 @@ def test_a_printed_promise_is_never_below_the_computed_one(bps):
 def test_a_signal_leaves_no_file_no_process_and_no_traceback(burstgate, number):
     with start(burstgate, "synth call.json --length 20000000 -o big.csv") as process:
         children = wait_for(lambda: process.poll() is None and psutil.Process(process.pid).children())
-        wait_for(lambda: list(burstgate.temporary.glob("*/*.npy")))
+        wait_for(lambda: list(burstgate.temporary.rglob("*.npy")))
         process.send_signal(number)
         output = process.communicate(timeout=60)
     assert (process.returncode, output) == (128 + number, (b"", b""))

@@ -1,40 +1,50 @@
 """``burstgate tail``."""
 
-from typing import Annotated
+from pathlib import Path
+from typing import Any
 
-from typer import Option
+import click
 
-from burstgate.cli.shell import flags
-from burstgate.cli.shell.report import Report
-from burstgate.cli.shell.run import Run
+from burstgate.cli.common import options, words
+from burstgate.cli.common.answers import Evidence, Question, Traffic
+from burstgate.cli.common.options import Given
+from burstgate.cli.common.report import Report, Status, progress
+from burstgate.cli.common.run import Run
+from burstgate.cli.common.sources import find_model
+from burstgate.cli.common.verb import verb
+from burstgate.cli.plots import Canvas
+
+_TARGET_HELP = "Such as 1e-4 or 0.1%. Also say whether the traffic fits; if not, the status is 3."
 
 
-def tail(
-    run: Run,
-    source: flags.Source,
-    reading: flags.Reading,
-    fitting: flags.Fitting,
-    capacity: Annotated[str, Option(metavar="RATE", help=flags.CAPACITY_HELP)],
-    buffer: Annotated[str, Option(metavar="SIZE", help=flags.BUFFER_HELP)],
-    target: Annotated[
-        float | None, Option(metavar="P", help="Also say whether the traffic fits; if not, the status is 3.")
-    ] = None,
-    method: Annotated[
-        str | None, Option(metavar="WORD", help=f"{flags.METHOD_HELP} Default: msq, or safe with --target.")
-    ] = None,
-    version: flags.Version = None,
-    plot: flags.Plot = None,
-) -> Report:
-    """Give the probability that a link's buffer overflows.
+@verb()
+@click.argument("source", required=False)
+@options.options("link", Question, help={"target": _TARGET_HELP})
+@options.plot
+@options.model_source
+def tail(run: Run, link: Given, plot: Path | None, **source: Any) -> Report:
+    """Give a link's probability of overflow, or its loss.
+
+    SOURCE is a file of traffic, a model's JSON, - for stdin, or the name of a stored model or trace.
 
     \b
     burstgate tail capture.pcap --capacity 40Mbps --buffer 10ms
     """
-    from burstgate.cli.plots import Canvas
-    from burstgate.cli.sources.finding import find_model
-    from burstgate.cli.tasks import answers
-
-    query = answers.tail_query(capacity, buffer, target, method)
-    canvas = Canvas.open(run, plot, source)
-    subject = find_model(run, source, reading, fitting, version, delay=answers.delay_of(query))
-    return answers.tail(subject, query, target, canvas)
+    options.all_given(link, "capacity", "buffer")
+    question, canvas = options.checked(Question, **link), Canvas.open(run, plot, source["source"])
+    traffic = Traffic(run, find_model(run, **source, delay=question.delay))
+    with progress("Computing"):
+        answer = traffic.answer(question)
+    evidence = Evidence(traffic, question, answer)
+    buffer = words.buffer(answer.buffer_bytes, answer.capacity_bps)
+    place, fits = f"{words.rate(answer.capacity_bps)} with a buffer of {buffer}", evidence.keeps_target
+    if question.target is None:
+        figure = f"{'at least ' if evidence.is_floor else ''}{words.chance(answer.probability)}"
+        headline = f"{words.capital(words.measured(question.measure))} is {figure} on {place}."
+    else:
+        verdict = "does not fit" if not fits else "may or may not fit" if evidence.is_floor else "fits"
+        headline = f"The traffic {verdict} {place}, at a target of {words.chance(question.target)}."
+    if canvas:
+        with canvas.panels(headline, columns=1) as (axes,):
+            evidence.draw_tail(axes)
+    return evidence.report(headline, [], [], Status.REFUSED if fits is False else Status.DONE, fits=fits)

@@ -18,19 +18,28 @@ Mix = Mapping[str, int] | Sequence[Mapping[str, Any]]
 class Admission(Session):
     @operation
     async def check(
-        self, flows: Mix, *, capacity: Quantity, buffer: Quantity, target: float, method: Method | None = None
+        self,
+        flows: Mix,
+        *,
+        capacity: Quantity,
+        buffer: Quantity,
+        target: Quantity,
+        method: Method | None = None,
+        **fields: Any,
     ) -> CheckReply:
-        """Whether a link would keep its target with all these flows."""
-        call = _about("check", flows, capacity=capacity, buffer=buffer, target=target, method=method)
+        """Whether a link would keep its target with all these flows. ``fields`` are as for ``put_link``."""
+        call = _about(
+            "check", flows, capacity=capacity, buffer=buffer, target=target, method=method, **fields
+        )
         return await self._ask(CheckReply, call)
 
     @operation
     async def size(
-        self, flows: Mix, *, buffer: Quantity, target: float, method: Method | None = None
+        self, flows: Mix, *, buffer: Quantity, target: Quantity, method: Method | None = None, **fields: Any
     ) -> SizingReply:
-        """The least capacity at which a link keeps its target with all these flows."""
+        """The least capacity for all these flows, by ``safe`` unless another method is given."""
         return await self._ask(
-            SizingReply, _about("capacity", flows, buffer=buffer, target=target, method=method)
+            SizingReply, _about("capacity", flows, buffer=buffer, target=target, method=method, **fields)
         )
 
     @operation
@@ -40,18 +49,18 @@ class Admission(Session):
         *,
         capacity: Quantity,
         buffer: Quantity,
-        target: float,
+        target: Quantity,
         method: Method | None = None,
         background: str | None = None,
+        **fields: Any,
     ) -> LinkReply:
-        """Create a link, or change it and keep its flows."""
-        body = {
-            "capacity": capacity,
-            "buffer": buffer,
-            "target": target,
-            "method": method,
-            "background": background,
-        }
+        """Create a link, or change it and keep its flows.
+
+        ``fields`` are any others of the API, such as ``measure``, ``overhead`` and ``live={"bin": "10ms"}``.
+        """
+        body = dict(
+            fields, capacity=capacity, buffer=buffer, target=target, method=method, background=background
+        )
         return await self._ask(LinkReply, Call("PUT", route("links/{}", name), body=body))
 
     @operation

@@ -9,6 +9,7 @@ from burstgate.client.holding import Holding, OnLost
 from burstgate.client.jobs import Jobs
 from burstgate.client.keys import Keys
 from burstgate.client.lease import AsyncLease, Lease
+from burstgate.client.live import Live
 from burstgate.client.models import Models
 from burstgate.client.session import Quantity, RetryPolicy, connection
 from burstgate.client.styles import Awaited, Blocking
@@ -18,7 +19,7 @@ from burstgate.client.wire import AsyncWire, BlockingWire, Wire
 Held = TypeVar("Held", bound=Holding)
 
 
-class _Calls(Models, Traces, Admission, Jobs, Keys, Generic[Held]):
+class _Calls(Models, Traces, Admission, Live, Jobs, Keys, Generic[Held]):
     _lease: type[Held]
 
     def __init__(

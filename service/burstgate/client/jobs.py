@@ -2,7 +2,7 @@
 
 import io
 import time
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from burstgate.client.errors import JobFailedError, WaitTimeoutError, error_by_code
@@ -14,7 +14,8 @@ from burstgate.client.wire import Call
 from burstgate.schemas.backtest import Backtest
 from burstgate.schemas.jobs import JobReply, State
 from burstgate.schemas.simulation import Simulation
-from burstgate.schemas.traces import View
+from burstgate.schemas.tcp import TcpSimulation
+from burstgate.schemas.traces import TraceReply, View
 
 if TYPE_CHECKING:
     from burstgate.numeric.arrays import Floats
@@ -52,6 +53,13 @@ class Jobs(Session):
     async def backtest(self, /, trace: str, **options: Any) -> JobReply:
         """Queue a comparison of several kinds' answers with the replay of a stored trace."""
         return await self._submit("backtest", trace=trace, **options)
+
+    @operation
+    async def simulate_tcp(
+        self, /, *, capacity: Quantity, buffer: Quantity, senders: Sequence[Mapping[str, Any]], **options: Any
+    ) -> JobReply:
+        """Queue a simulation of TCP at a bottleneck. ``senders`` are groups: ``{count, rtt, algorithm}``."""
+        return await self._submit("tcp", capacity=capacity, buffer=buffer, senders=senders, **options)
 
     @operation
     async def job(self, job: Job) -> JobReply:
@@ -115,6 +123,16 @@ class Jobs(Session):
     async def backtest_result(self, job: Job) -> Backtest:
         """The report of a backtest."""
         return await self._ask(Backtest, Call("GET", _path(job, "/result")))
+
+    @operation
+    async def tcp_result(self, job: Job) -> TcpSimulation:
+        """The report of a simulation of TCP."""
+        return await self._ask(TcpSimulation, Call("GET", _path(job, "/result")))
+
+    @operation
+    async def keep_trace(self, job: Job, name: str) -> TraceReply:
+        """Store the traffic that arrived in a simulation of TCP as a trace."""
+        return await self._ask(TraceReply, Call("POST", _path(job, "/trace"), body={"name": name}, slow=True))
 
     @operation
     async def cancel_job(self, job: Job) -> JobReply:

@@ -11,7 +11,9 @@ from burstgate.client.styles import listing, operation
 from burstgate.client.wire import Call
 from burstgate.schemas.answers import Answer, CurvesAnswer
 from burstgate.schemas.models import KindReply, ModelReply, ModelSummary
+from burstgate.schemas.profiles import ProfileReply
 from burstgate.schemas.vocabulary import Kind, Method
+from burstgate.units import Measure
 
 
 class Models(Session):
@@ -40,7 +42,7 @@ class Models(Session):
     async def put_model(
         self, /, name: str, document: Mapping[str, Any] | BaseModel | None = None, **fields: Any
     ) -> ModelReply:
-        """Store a new version, from what ``model`` gave or from ``kind``, ``bin`` and ``parameters``."""
+        """Store a version: what ``model`` gave, a ``profile``, or ``kind``, ``bin`` and ``parameters``."""
         whole = document.model_dump(mode="json") if isinstance(document, BaseModel) else dict(document or {})
         call = Call("PUT", route("models/{}", name), body=whole | fields, repeatable=False)
         return await self._ask(ModelReply, call)
@@ -65,6 +67,11 @@ class Models(Session):
         """Delete a model with all its versions, or only one."""
         await self._send(Call("DELETE", route("models/{}", name), {"version": version}))
 
+    @listing
+    def profiles(self) -> AsyncIterator[ProfileReply]:
+        """The ready-made flows, with their options."""
+        return self._each(ProfileReply, route("profiles"))
+
     @operation
     async def kind(self, kind: Kind) -> KindReply:
         """A kind's options, and the schema of its parameters."""
@@ -80,10 +87,18 @@ class Models(Session):
         method: Method | None = None,
         version: int | None = None,
         terms: bool | None = None,
+        measure: Measure | None = None,
     ) -> Answer:
-        """P(Q > buffer), by ``msq`` unless another method is given."""
+        """P(Q > buffer) or the loss, by ``msq`` unless another method is given."""
         return await self._answer(
-            model, "tail", capacity=capacity, buffer=buffer, method=method, version=version, terms=terms
+            model,
+            "tail",
+            capacity=capacity,
+            buffer=buffer,
+            method=method,
+            version=version,
+            terms=terms,
+            measure=measure,
         )
 
     @operation
@@ -92,13 +107,17 @@ class Models(Session):
         model: str,
         *,
         buffer: Quantity,
-        target: float,
+        target: Quantity,
         method: Method | None = None,
         version: int | None = None,
+        measure: Measure | None = None,
     ) -> Answer:
-        """The least capacity that meets the target. Make promises with ``method="safe"``."""
+        """The least capacity that meets the target.
+
+        The default method, ``msq``, is an estimate with no margin: provision with ``method="safe"``.
+        """
         return await self._answer(
-            model, "capacity", buffer=buffer, target=target, method=method, version=version
+            model, "capacity", buffer=buffer, target=target, method=method, version=version, measure=measure
         )
 
     @operation
@@ -107,13 +126,17 @@ class Models(Session):
         model: str,
         *,
         capacity: Quantity,
-        target: float,
+        target: Quantity,
         method: Method | None = None,
         version: int | None = None,
+        measure: Measure | None = None,
     ) -> Answer:
-        """The least buffer that meets the target. Make promises with ``method="safe"``."""
+        """The least buffer that meets the target.
+
+        The default method, ``msq``, is an estimate with no margin: provision with ``method="safe"``.
+        """
         return await self._answer(
-            model, "buffer", capacity=capacity, target=target, method=method, version=version
+            model, "buffer", capacity=capacity, target=target, method=method, version=version, measure=measure
         )
 
     @operation
@@ -125,9 +148,16 @@ class Models(Session):
         buffers: Sequence[Quantity],
         methods: Sequence[Method] | None = None,
         version: int | None = None,
+        measure: Measure | None = None,
     ) -> CurvesAnswer:
         """P(Q > buffer) at every capacity and buffer, by each method."""
-        body = {"capacities": capacities, "buffers": buffers, "methods": methods, "version": version}
+        body = {
+            "capacities": capacities,
+            "buffers": buffers,
+            "methods": methods,
+            "version": version,
+            "measure": measure,
+        }
         return await self._ask(CurvesAnswer, Call("POST", route("models/{}/tail", model), body=body))
 
     async def _answer(self, model: str, question: str, **query: Any) -> Answer:

@@ -8,6 +8,7 @@ from burstgate.client.session import Quantity, Session, route
 from burstgate.client.styles import listing, operation
 from burstgate.client.wire import Call
 from burstgate.schemas.analysis import Analysis
+from burstgate.schemas.simulation import Replay
 from burstgate.schemas.traces import TraceReply, View
 
 Format = Literal["npy", "csv", "json"]
@@ -44,6 +45,12 @@ class Traces(Session):
     async def analyze(self, /, trace: str, **options: int | None) -> Analysis:
         """Moments, estimates of the Hurst parameter, and the diagrams that show scaling."""
         return await self._ask(Analysis, Call("GET", route("traces/{}/analysis", trace), options, slow=True))
+
+    @operation
+    async def replay(self, /, trace: str, *, capacity: Quantity, buffer: Quantity, **options: Any) -> Replay:
+        """What a trace does in a queue. ``options`` are such as ``measure="loss"`` and ``packets=True``."""
+        query = options | {"capacity": capacity, "buffer": buffer}
+        return await self._ask(Replay, Call("GET", route("traces/{}/replay", trace), query, slow=True))
 
     @operation
     async def view(self, /, trace: str, **options: int | None) -> View:

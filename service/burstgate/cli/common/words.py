@@ -55,6 +55,16 @@ def chance(probability: float) -> str:
     return f"{float(digits):g}e{int(exponent)}"
 
 
+def measured(measure: str) -> str:
+    """What a target limits."""
+    return "loss" if measure == "loss" else "P(Q > buffer)"
+
+
+def capital(text: str) -> str:
+    """The text at the start of a sentence or a row."""
+    return text[:1].upper() + text[1:]
+
+
 def share(fraction: float) -> str:
     """A fraction in per cent."""
     return f"{fraction * 100:,.1f} %"

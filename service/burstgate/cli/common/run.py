@@ -2,7 +2,6 @@
 
 import tempfile
 from contextlib import ExitStack
-from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
@@ -10,31 +9,47 @@ from typing import TYPE_CHECKING, BinaryIO
 from burstgate.errors import InvalidRequestError
 
 if TYPE_CHECKING:
-    from burstgate.cli.sources.store import Store
+    from burstgate.cli.common.service import Service
 
 
-@dataclass
 class Run:
-    url: str | None
-    as_json: bool
-    cleanup: ExitStack = field(default_factory=ExitStack)
-    stdout_is_taken: bool = False
-    """Whether data goes to standard output, so that the report must not."""
-    opened_store: "Store | None" = None
-    _outputs: list[Path] = field(default_factory=list)
+    def __init__(self, url: str | None, as_json: bool) -> None:
+        self.url, self.as_json = url, as_json
+        self.cleanup = ExitStack()
+        self.stdout_is_taken = False
+        """Whether data goes to standard output, so that the report must not."""
+        self.place = ""
+        """Where stored things are, once ``store`` has been called."""
+        self._database: Service | None = None
+        self._outputs: list[Path] = []
 
     @cached_property
     def folder(self) -> Path:
         """A private folder that is gone when the run ends."""
         return Path(self.cleanup.enter_context(tempfile.TemporaryDirectory(prefix="burstgate-")))
 
-    def store(self, create: bool = False) -> "Store":
-        """The service at the URL, or else this machine's database, which is made only with ``create``."""
-        from burstgate.cli.sources.store import open_store
+    @cached_property
+    def workspace(self) -> "Service":
+        """Where files are fitted and jobs are run: the service at the URL, or else a throwaway one."""
+        if self.url:
+            from burstgate.cli.common.service import remote
 
-        if self.opened_store is None or (create and self.opened_store.stands_in):
-            self.opened_store = open_store(self, create)
-        return self.opened_store
+            return remote(self.url, self.cleanup)
+        from burstgate.cli.common.local import throwaway
+
+        return throwaway(self.folder / "data", self.cleanup)
+
+    def store(self, create: bool = False) -> "Service":
+        """The service at the URL, or else this machine's database, which is made only with ``create``."""
+        if self.url:
+            self.place = self.workspace.client.url
+            return self.workspace
+        from burstgate.cli.common import local
+
+        self.place = local.database_place()
+        if self._database is None and (create or local.database_exists()):
+            self._database = local.on_database(self.cleanup)
+        return self._database or self.workspace
 
     def output(self, path: Path) -> BinaryIO:
         """A file that appears only if the run ends well. Open it before the work, to fail before it."""

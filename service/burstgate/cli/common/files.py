@@ -4,12 +4,16 @@ import json
 import shutil
 import sys
 from pathlib import Path
+from typing import Any
 
 from pydantic import ValidationError
 
-from burstgate.cli.shell.run import Run
+from burstgate.cli.common.run import Run
 from burstgate.errors import InvalidModelError, InvalidRequestError, UnreadableTraceError
 from burstgate.schemas.models import ModelBody
+
+UNSTORED = {"name": None, "version": None, "created_at": None}
+"""What the document of a model says until the model is stored."""
 
 _LARGEST_MODEL_BYTES = 2**25
 _BLANKS_AND_MARKS = b" \t\r\n\0\xef\xbb\xbf\xff\xfe"
@@ -41,7 +45,7 @@ def readable(run: Run, source: str) -> Path:
     return path
 
 
-def model_in(path: Path) -> ModelBody | None:
+def model_in(path: Path) -> dict[str, Any] | None:
     """The model that a file holds, without the name that it had; None if the file is something else."""
     with path.open("rb") as file:
         if not file.read(256).lstrip(_BLANKS_AND_MARKS).startswith(b"{"):
@@ -60,7 +64,7 @@ def model_in(path: Path) -> ModelBody | None:
     if not (isinstance(fields, dict) and "kind" in fields and "parameters" in fields):
         return None
     try:
-        return ModelBody.model_validate(fields | {"name": None, "version": None, "created_at": None})
+        return ModelBody.model_validate(fields | UNSTORED).model_dump(mode="json", exclude_unset=True)
     except ValidationError as error:
         fault = error.errors()[0]
         reason = ": ".join([*map(str, fault["loc"]), fault["msg"].removeprefix("Value error, ").rstrip(".")])

@@ -1,0 +1,1 @@
+"""What the verbs share. Only ``service`` and ``local`` are slow to import, and ``Run`` loads them on use."""
