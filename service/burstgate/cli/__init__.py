@@ -7,6 +7,7 @@ from burstgate.cli.analyze import analyze
 from burstgate.cli.backtest import backtest
 from burstgate.cli.backup import backup, restore
 from burstgate.cli.common.verb import Verbs
+from burstgate.cli.demo import demo
 from burstgate.cli.fit import fit
 from burstgate.cli.flows import admit, release
 from burstgate.cli.keys import keys
@@ -18,10 +19,11 @@ from burstgate.cli.synth import synth
 from burstgate.cli.tail import tail
 from burstgate.cli.tcp import tcp
 from burstgate.cli.traces import traces
+from burstgate.cli.watch import watch
 
 _ON_TRAFFIC = (size, tail, profiles, fit, analyze, backtest, synth, tcp)
-_ON_STORED_THINGS = (links, admit, release, models, traces, keys)
-_ON_THE_SERVICE = (serve, worker, backup, restore)
+_ON_STORED_THINGS = (links, watch, admit, release, models, traces, keys)
+_ON_THE_SERVICE = (serve, demo, worker, backup, restore)
 
 
 @click.group(
