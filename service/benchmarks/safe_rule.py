@@ -1,62 +1,94 @@
-"""Cross-validation, over traces, of the margin that ``safe`` keeps for drift."""
+"""``safe`` on the traffic that follows a sample, with time running both ways.
+
+Each figure is given for the product's constants, and with each collection of traces judged by the
+constants that the other collections would have chosen.
+"""
+
+import itertools
+import os
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from benchmarks.traces import Trial, describe, public_traces
+from benchmarks.harness import Row
+from benchmarks.traces import Trial, median_row, public_traces, share_row
 from burstgate import models, queueing
-from burstgate.models.measured import drift
+from burstgate.models.measured import Measured, drift
 from burstgate.numeric.arrays import Floats
+from burstgate.queueing import empirical
 from burstgate.units import Buffer
 
-_WEIGHTS = (0, 0.1, 0.2, 0.25, 0.3, 0.35, 0.4, 0.5, 0.75, 1)
-_AFFORDABLE_RATIO = 1.22
-_COPIES = (10, 100, 1000)
+_MARGINS = list(itertools.product((0, 0.2, drift.TAIL_WEIGHT, 0.4), (0.12, drift.MOST_MARGIN, 0.24)))
+_PARTS = (2, 4, 8, 16, 32, 64)
+_FLOWS = 1000
+_KEPT, _RATIO = 0.88, 1.25
+_OVERLOADED, _OVER_MEAN = 0.15, 1.2
 
 
-def by_weight(trial: Trial) -> Floats:
-    """The trial's outcome at each candidate weight."""
-    model = models.fit("measured", trial.seen).model
-    parameters = model.parameters()
-    drifts = np.array(parameters["drifts"]) / drift.WEIGHT
-    candidates = (
-        models.build("measured", model.bin_seconds, parameters | {"drifts": (drifts * weight).tolist()})
-        for weight in _WEIGHTS
+def by_margin(trial: Trial, model: Measured) -> Floats:
+    """For each candidate margin and each case, the capacity asked for over the capacity needed."""
+    rates, scales = (
+        empirical.extended(np.array(model.quantiles), model.bins),
+        empirical.sample_scales(model.bins),
     )
-    return np.array([trial.judge_load(candidate.load, "safe") for candidate in candidates])
+    widened = (drift.widen(rates, scales, np.array(model.drifts), *margin) for margin in _MARGINS)
+    laws = (empirical.tabulated(each, model.mean, model.bins) for each in widened)
+    return np.array([trial.judge_load(replace(model.load, cautious_law=law), "safe")[:, 0] for law in laws])
 
 
-def cross_validate(outcomes: Floats) -> Floats:
-    """Each trace's outcome at the largest weight that is affordable on all the other traces."""
-    held_out = []
-    for index, own in enumerate(outcomes):
-        medians = np.median(np.delete(outcomes, index, axis=0)[..., 0], axis=(0, 2))
-        held_out.append(own[np.flatnonzero(medians <= _AFFORDABLE_RATIO).max(initial=0)])
-    return np.array(held_out)
+def by_swing(trial: Trial, model: Measured) -> Floats:
+    """The capacity for many flows over their later mean: by each candidate swing, and last by the product."""
+    load, buffer = model.load, Buffer(8 * _FLOWS * model.mean)
+    mix = queueing.combine([(load, _FLOWS)])
+    asked = queueing.least_capacity(mix, buffer, 1e-3, "safe").capacity_bps * load.bin_seconds / 8 / _FLOWS
+    for_bursts = np.sqrt(max((asked - load.mean) ** 2 - load.mean_swing**2, 0))
+    candidates = [load.mean + np.hypot(for_bursts, load.spread_of_means(parts)) for parts in _PARTS]
+    ratios: Floats = np.array([*candidates, asked]) / trial.played.bytes.mean()
+    return ratios[:, None]
 
 
-def outgrown(trial: Trial, copies: int) -> tuple[bool, bool]:
-    """For many flows of the fitted model: whether the later mean overloads their link, and was warned of."""
-    mix = queueing.combine([(models.fit("measured", trial.seen).model.load, copies)])
-    sizing = queueing.least_capacity(mix, Buffer(8 * mix.mean), 1e-3, "safe")
-    warned = any(warning.code == "mean_uncertain" for warning in sizing.tail.warnings)
-    return trial.played.mean_bps * copies > sizing.capacity_bps, warned
+def held_out(ratios: Floats, collections: list[str], affordable: float) -> Floats:
+    """Each trial's ratios by the candidate that keeps the most targets in the other collections.
+
+    The axes are trial, candidate and case. A candidate's median ratio there must be ``affordable``.
+    """
+    chosen = []
+    for own, collection in zip(ratios, collections, strict=True):
+        others = ratios[np.array(collections) != collection]
+        medians = np.median(others, axis=(0, 2))
+        kept = (others >= 1).mean(axis=(0, 2)) * (medians <= affordable)
+        chosen.append(own[np.lexsort((medians, -kept))[0]])
+    return np.array(chosen)
 
 
-def main() -> None:
-    traces = list(public_traces().values())
-    trials = list(map(Trial.of_halves, traces))
-    outcomes = np.array(list(map(by_weight, trials)))
-    print("| weight | kept | ratio | error |")
-    for index, weight in enumerate(_WEIGHTS):
-        print(f"| {weight} | {describe(outcomes[:, index])} |")
-    print(f"| chosen without the trace | {describe(cross_validate(outcomes))} |")
-    backwards = [by_weight(Trial.of_halves(trace[::-1]))[_WEIGHTS.index(drift.WEIGHT)] for trace in traces]
-    print(f"| {drift.WEIGHT}, time reversed | {describe(np.array(backwards))} |")
-    print("\n| flows | overloaded | warned | both |")
-    for copies in _COPIES:
-        overloaded, warned = np.array([outgrown(trial, copies) for trial in trials]).T
-        print(f"| {copies} | {overloaded.sum()} | {warned.sum()} | {(overloaded & warned).sum()} |")
-
-
-if __name__ == "__main__":
-    main()
+def rows() -> Iterator[Row]:
+    if "BURSTGATE_TEST_DATA" not in os.environ:
+        return
+    collections, margins, swings = [], [], []
+    for name, trace in public_traces().items():
+        for trial in Trial.of_halves(trace), Trial.of_halves(trace[::-1]):
+            model = models.fit("measured", trial.seen).model
+            assert isinstance(model, Measured)
+            collections.append(name.partition("_")[0])
+            margins.append(by_margin(trial, model))
+            swings.append(by_swing(trial, model))
+    one, many = np.array(margins), np.array(swings)
+    for label, ratios, means in (
+        (
+            "collections left out",
+            held_out(one, collections, _RATIO),
+            held_out(many[:, :-1], collections, _OVER_MEAN),
+        ),
+        (
+            "the product's constants",
+            one[:, _MARGINS.index((drift.TAIL_WEIGHT, drift.MOST_MARGIN))],
+            many[:, -1],
+        ),
+    ):
+        work = f"`safe` on the following traffic, {label}"
+        yield share_row(f"{work}: targets kept", ratios >= 1, at_least=_KEPT)
+        yield median_row(f"{work}: median capacity", ratios, "the need", _RATIO)
+        work = f"`safe` for {_FLOWS:,} flows, {label}"
+        yield share_row(f"{work}: links that the later mean overloads", means <= 1, at_most=_OVERLOADED)
+        yield median_row(f"{work}: median capacity", means, "the later mean", _OVER_MEAN)

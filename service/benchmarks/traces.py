@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.harness import Row
 from burstgate import queueing
 from burstgate.numeric.arrays import Floats
 from burstgate.queueing import replay
@@ -18,11 +19,15 @@ TARGETS = (1e-2, 1e-3)
 BUFFERS_IN_MEAN_BINS = (1, 8, 64)
 
 
-def public_traces() -> dict[str, Trace]:
-    """Every trace listed in ``traces/index.json`` of the folder ``BURSTGATE_TEST_DATA``."""
+def data_folder() -> Path:
     if not (data := os.environ.get("BURSTGATE_TEST_DATA")):
         sys.exit("Set BURSTGATE_TEST_DATA to the folder that holds traces/.")
-    folder = Path(data) / "traces"
+    return Path(data)
+
+
+def public_traces() -> dict[str, Trace]:
+    """Every trace listed in ``traces/index.json`` of the folder ``BURSTGATE_TEST_DATA``."""
+    folder = data_folder() / "traces"
     traces = {}
     for entry in json.loads((folder / "index.json").read_text()):
         text = gzip.decompress((folder / f"{entry['name']}.txt.gz").read_bytes())
@@ -62,3 +67,13 @@ def describe(judged: Floats) -> str:
     """The share of targets kept, the median capacity ratio and the median error, as cells of a table."""
     ratios, kept = judged.reshape(-1, 2).T
     return f"{kept.mean():.1%} | {np.median(ratios):.3f} | {np.median(abs(ratios - 1)):.1%}"
+
+
+def share_row(work: str, cases: Floats, at_most: float | None = None, at_least: float | None = None) -> Row:
+    """In how many of some cases something was so."""
+    return Row(work, float(cases.sum()), "all", cases.size, "cases", at_most, at_least)
+
+
+def median_row(work: str, ratios: Floats, baseline: str, at_most: float | None = None) -> Row:
+    """The median of some ratios to a baseline."""
+    return Row(work, float(np.median(ratios)) * 100, baseline, 100, "%", at_most)

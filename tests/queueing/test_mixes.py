@@ -1,5 +1,7 @@
 """Sums of independent flows."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -84,8 +86,8 @@ def test_a_mix_is_sized_as_replay_finds():
     assert np.median([error(seed) for seed in range(7)]) <= 0.03
 
 
-def test_the_margin_of_safe_shrinks_as_flows_are_added():
-    load = fitted("measured", bursty_series()).model.load
+def test_the_margin_for_bursts_shrinks_as_flows_are_added():
+    load = replace(fitted("measured", bursty_series()).model.load, fitted_bins=None)
     margins = []
     for count in (10, 100, 1000, 10_000):
         safe, msq = (
@@ -161,8 +163,8 @@ def test_many_flows_share_the_error_of_their_models_mean():
 
     def is_doubted(flow, count):
         mix = combine([(flow, count)])
-        sizing = least_capacity(mix, Buffer(50 * count), 1e-4, "safe")
-        answers = sizing.tail, curve(mix, sizing.capacity_bps, sizing.buffer_bytes, "safe")
+        sizing = least_capacity(mix, Buffer(50 * count), 1e-4)
+        answers = sizing.tail, curve(mix, sizing.capacity_bps, sizing.buffer_bytes)
         (verdict,) = {"mean_uncertain" in codes(answer) for answer in answers}
         return verdict
 

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from burstgate import models
-from burstgate.queueing import curve, least_capacity, replay
+from burstgate.queueing import combine, curve, least_capacity, replay
 from burstgate.units import Buffer
 from tests.support.loads import fitted
 from tests.support.shared_data import each_entry, shared_trace
@@ -63,3 +63,21 @@ def test_its_margin_goes_to_traffic_that_drifts():
 
     assert margin(steady) < 0.005
     assert margin(steady * np.repeat([1, 2, 0.5, 1.5], 10_000)) > 0.05
+
+
+def spare_share(series, count):
+    mix = combine([(fitted("measured", series).model.load, count)])
+    return least_capacity(mix, Buffer(8 * mix.mean), 1e-3, "safe").capacity_bps / mix.mean_bps - 1
+
+
+def test_many_flows_get_room_for_the_mean_in_proportion_to_the_evidence():
+    steady = np.random.default_rng(0).gamma(4, size=64_000)
+    short, long = spare_share(steady[:4000], 10**6), spare_share(steady, 10**6)
+    assert short == pytest.approx(0.5 * (32 / 4000) ** 0.5, rel=0.25)
+    assert short / long == pytest.approx(4, rel=0.3)
+    assert spare_share(steady * np.repeat([1, 1.4], 32_000), 10**6) > 0.15
+
+
+@pytest.mark.parametrize("count", [1, 1000])
+def test_a_constant_trace_gets_its_rate(count):
+    assert spare_share(np.full(500, 160.0), count) < 1e-6

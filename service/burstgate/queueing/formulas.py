@@ -23,6 +23,7 @@ Amount = float | Floats
 SAFE_SCALES_PER_OCTAVE = 4
 _CTSQ_SCALES_PER_OCTAVE = 32
 _OCTAVES_WITHIN_PERIOD = 12
+_MOST_BUNCHED = 0.2
 _NEARLY_CERTAIN = 1 - 1e-16
 
 
@@ -165,7 +166,9 @@ class WithBursts(Formula):
 
     def log_terms(self, capacity: Amount, buffer: Amount) -> Floats:
         period, scales = self._bursts.longest_period, self._within
+        capacity = np.maximum(capacity, 0)
         drain = np.minimum((capacity - self._mean + buffer / period) / (1 - scales / period), capacity)
+        drain = np.maximum(drain, 1e-9 * self._mean)
         levels, reach = buffer + capacity * scales, drain * scales / np.e
         few, many = (
             self._marginals.log_survival(levels - reach / n) + np.log(n * np.log(2) / 2) for n in (1, 5)
@@ -185,6 +188,43 @@ class WithBursts(Formula):
         return buffer - np.minimum(self._bursts.ripple, capacity * self._bursts.shortest_period)
 
 
+class WithAllowances(Formula):
+    """``safe``: another formula, on a link that is made smaller for what the marginals do not show.
+
+    The swing of the mean and the bursts are independent, so their squares share the spare capacity. That
+    costs one bursty flow next to nothing, and many flows of one model the whole swing.
+
+    For loss, the buffer gives up a packet, since one that does not fit is dropped whole. It also gives up
+    what the link sends in a bin, since a bin's packets may come together; but not so much that wide bins,
+    which get a warning, decide the answer.
+    """
+
+    def __init__(self, bare: Formula, load: Load, measure: Measure) -> None:
+        self.scales = bare.scales
+        self._bare, self._mean, self._swing = bare, load.mean, load.mean_swing
+        self._packet = (measure == "loss" and load.packet_bytes) or 0.0
+        self._blind_bins = load.blind_seconds / load.bin_seconds
+
+    def log_terms(self, capacity: Amount, buffer: Amount) -> Floats:
+        logs = self._bare.log_terms(*self._smaller(capacity, buffer))
+        return np.where(buffer < self._packet, np.maximum(logs, 0), logs) if self._packet else logs
+
+    def join(self, terms: Floats) -> Floats:
+        return self._bare.join(terms)
+
+    def term_scales(self, capacity: Amount, buffer: Amount) -> Floats:
+        return self._bare.term_scales(capacity, buffer)
+
+    def _smaller(self, capacity: Amount, buffer: Amount) -> tuple[Amount, Amount]:
+        if self._packet:
+            bunched = np.minimum(capacity * self._blind_bins, _MOST_BUNCHED * buffer)
+            buffer = np.maximum(buffer - np.maximum(self._packet, bunched), 0)
+        if self._swing:
+            squared = (capacity - self._mean) ** 2 - self._swing**2
+            capacity = self._mean + np.sign(squared) * np.sqrt(np.abs(squared))
+        return capacity, buffer
+
+
 def _side_by_side(first: Floats, second: Floats) -> Floats:
     return np.concatenate([np.broadcast_to(first, (*second.shape[:-1], first.shape[-1])), second], axis=-1)
 
@@ -199,6 +239,8 @@ def formula(load: Load, method: Method, measure: Measure = "overflow") -> Formul
         if load.bursts:
             view: View = "cautious" if method == "safe" else "true"
             prepared = WithBursts(prepared, load, load.bursts, measure, view)
+        if method == "safe":
+            prepared = WithAllowances(prepared, load, measure)
         load.derived.put((method, measure), prepared)
     return prepared
 

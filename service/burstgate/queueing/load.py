@@ -22,6 +22,7 @@ ASSUMED_PACKET_BYTES = 64
 """Where a link adds overhead, packets of unknown size are taken to be the smallest that Ethernet carries."""
 
 _OCTAVES_BEYOND_DEPTH = 6
+_SWING_PARTS = 32
 _SERIALS = itertools.count()
 
 
@@ -78,6 +79,11 @@ class Load(ABC):
 
     @property
     @abstractmethod
+    def mean_swing(self) -> float:
+        """How far ``mean`` may move after the traces that measured it; 0 if it was declared."""
+
+    @property
+    @abstractmethod
     def parametric(self) -> bool:
         """Whether a parametric law stands in for a trace, which ``safe`` then cannot vouch for."""
 
@@ -122,10 +128,19 @@ class FlowLoad(Load):
     @cached_property
     def mean_error(self) -> float:
         """From the spread of the trace's quarters, taken to be independent: long memory makes it more."""
+        return self.spread_of_means(4) / math.sqrt(3)
+
+    @cached_property
+    def mean_swing(self) -> float:
+        """The spread of the means of 32 parts: 5.7 standard errors, if the trace has no long memory."""
+        return self.spread_of_means(_SWING_PARTS)
+
+    def spread_of_means(self, parts: int) -> float:
+        """The standard deviation of the mean over one of so many parts of the fitted trace."""
         if not self.fitted_bins:
             return 0.0
-        quarter = max(self.fitted_bins // 4, 1)
-        return math.sqrt(self.law(np.array([float(quarter)])).variances()[0] / 3) / quarter
+        bins = max(self.fitted_bins // parts, 1)
+        return math.sqrt(self.law(np.array([float(bins)])).variances()[0]) / bins
 
     @property
     def parametric(self) -> bool:

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -45,9 +45,16 @@ class Mix(Load):
 
     @cached_property
     def mean_error(self) -> float:
+        return self._shared(lambda flow: flow.mean_error)
+
+    @cached_property
+    def mean_swing(self) -> float:
+        return self._shared(lambda flow: flow.mean_swing)
+
+    def _shared(self, error: Callable[[FlowLoad], float]) -> float:
         """All flows of a model share its error, so only the errors of different models partly cancel."""
         return math.hypot(
-            *(flow.mean_error * (self.bin_seconds / flow.bin_seconds) * count for flow, count in self.flows)
+            *(error(flow) * (self.bin_seconds / flow.bin_seconds) * count for flow, count in self.flows)
         )
 
     @property
