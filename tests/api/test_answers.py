@@ -114,3 +114,35 @@ def test_a_write_is_seen_within_a_second_by_a_busy_replica_on_another_host(make_
         time.sleep(0.05)
     assert TRUSTED_SECONDS <= 1
     assert reader.get(TAIL).json().get("version") == (2 if change == "refit" else None)
+
+
+@sqlite_only
+def test_every_question_takes_loss_as_its_measure(client):
+    put_model(client)
+    path, goal = "/v1/models/lan", {"target": "0.1%", "measure": "loss"}
+    sized = client.get(f"{path}/capacity", params={"buffer": "16kB", **goal}).json()
+    link = {"capacity": sized["capacity_bps"], "buffer": "16kB"}
+    for _ in range(2):
+        loss, overflow = (
+            client.get(f"{path}/tail", params=link | more).json() for more in ({"measure": "loss"}, {})
+        )
+        assert (loss["measure"], overflow["measure"]) == ("loss", "overflow")
+        assert loss["probability"] == pytest.approx(1e-3, rel=1e-4) != overflow["probability"]
+    buffer = client.get(f"{path}/buffer", params={"capacity": link["capacity"], **goal}).json()
+    curves = client.post(f"{path}/tail", json=link | {"measure": "loss"}).json()
+    assert buffer["buffer_bytes"] == pytest.approx(16000, rel=1e-4)
+    assert curves["curves"][0]["probability"] == [[pytest.approx(loss["probability"])]]
+    problem(client.get(f"{TAIL}&measure=delay"), 422, "invalid_request")
+
+
+@sqlite_only
+@pytest.mark.parametrize(("method", "notes"), [("msq", ["note"]), ("safe", [])])
+def test_a_size_says_whether_it_has_a_margin(client, method, notes):
+    put_model(client)
+    goal = {"buffer": "16kB", "target": 1e-4, "method": method}
+    for reply in (
+        client.get("/v1/models/lan/capacity", params=goal).json(),
+        client.post("/v1/admission/capacity", json=goal | {"flows": [{"model": "lan"}]}).json(),
+    ):
+        assert (reply["method"], reply["at_least"]) == (method, False)
+        assert [each["severity"] for each in reply["warnings"] if each["code"] == "estimate"] == notes

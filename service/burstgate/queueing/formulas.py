@@ -152,7 +152,8 @@ class WithBursts(Formula):
     What rises above b also drains at that rate, so the loss has one more factor d / m.
 
     Where the tail is exponential, p(x) ≤ P(K > x − s) / (e·s) for any s. The smaller of two such bounds
-    stands in for the density: one suits a few large bursts, and one many small ones.
+    stands in for the density: one suits a few large bursts, and one many small ones. Bursts of equal size
+    have no such tail, and each bound holds only for the whole integral, so that is how ``safe`` chooses.
     """
 
     def __init__(self, even: Formula, load: Load, bursts: Bursts, measure: Measure, view: View) -> None:
@@ -162,7 +163,7 @@ class WithBursts(Formula):
         self._within = bursts.longest_period * 2.0 ** ((np.arange(-steps, 0) + 0.5) / 2)
         self.scales = np.append(self._within, even.scales)
         self._even, self._bursts, self._mean, self._loss = even, bursts, load.mean, measure == "loss"
-        self._marginals = load.marginals(self._within, view)
+        self._marginals, self._cautious = load.marginals(self._within, view), view == "cautious"
 
     def log_terms(self, capacity: Amount, buffer: Amount) -> Floats:
         period, scales = self._bursts.longest_period, self._within
@@ -173,7 +174,13 @@ class WithBursts(Formula):
         few, many = (
             self._marginals.log_survival(levels - reach / n) + np.log(n * np.log(2) / 2) for n in (1, 5)
         )
-        within = np.minimum(few, many) + (np.log(drain / self._mean) if self._loss else 0)
+        if self._cautious:
+            totals = np.exp(few).sum(axis=-1, keepdims=True), np.exp(many).sum(axis=-1, keepdims=True)
+            within = np.where(totals[0] < totals[1], few, many) + TABLE_STEP
+        else:
+            within = np.minimum(few, many)
+        if self._loss:
+            within = within + np.log(drain / self._mean)
         return _side_by_side(within, self._even.log_terms(capacity, self._left(capacity, buffer)))
 
     def join(self, terms: Floats) -> Floats:
@@ -218,7 +225,7 @@ class WithAllowances(Formula):
     def _smaller(self, capacity: Amount, buffer: Amount) -> tuple[Amount, Amount]:
         if self._packet:
             bunched = np.minimum(capacity * self._blind_bins, _MOST_BUNCHED * buffer)
-            buffer = np.maximum(buffer - np.maximum(self._packet, bunched), 0)
+            buffer = np.maximum(buffer - self._packet - bunched, 0)
         if self._swing:
             squared = (capacity - self._mean) ** 2 - self._swing**2
             capacity = self._mean + np.sign(squared) * np.sqrt(np.abs(squared))

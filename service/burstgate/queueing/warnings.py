@@ -59,7 +59,7 @@ _PARAMETRIC = BurstgateWarning(
 
 def about_method(method: Method) -> tuple[BurstgateWarning, ...]:
     """What a reader of a sized link must know of the method."""
-    detail = f"{method} gives an estimate with no margin: size with method=safe to keep the target."
+    detail = f"{method} gives an estimate with no margin: use method=safe to keep the target."
     return () if method == "safe" else (BurstgateWarning("estimate", detail),)
 
 

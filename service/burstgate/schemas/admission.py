@@ -112,6 +112,7 @@ class SizingReply(MixReply):
     mean_bps: float
     log10_probability: float
     stable: bool
+    at_least: bool = Field(False, description="True if wide bins hide bursts: the link may need much more.")
 
 
 class CheckReply(SizingReply):

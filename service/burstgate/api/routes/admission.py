@@ -15,6 +15,7 @@ from burstgate.api.dependencies import ServicesDep
 from burstgate.api.problems import problems
 from burstgate.errors import LimitExceededError, NotFoundError, UnreachableTargetError
 from burstgate.queueing import Load, Sizing
+from burstgate.queueing.warnings import about_method
 from burstgate.schemas.admission import CheckBody, CheckReply, MixBody, SizingReply
 
 router = APIRouter(prefix="/v1/admission", tags=["admission"])
@@ -26,7 +27,7 @@ def check_mix(body: CheckBody, services: ServicesDep) -> CheckReply:
     load, counts = services.planner.combine([demand_of(each) for each in body.flows], body.overhead)
     buffer_bytes = body.buffer_bytes
     tail = queueing.tail(load, body.capacity, buffer_bytes, body.method, body.measure)
-    sized = Sizing(body.capacity, buffer_bytes, tail)
+    sized = Sizing(body.capacity, buffer_bytes, queueing.graded(tail, body.aim))
     return CheckReply(**_fields(body, load, counts, sized), admit=body.aim.is_met(tail.probability))
 
 
@@ -55,5 +56,6 @@ def _fields(body: MixBody, load: Load, counts: Counter[ModelVersionRef], sized: 
         "stable": tail.stable,
         "utilization": tail.utilization,
         "critical_time_scale_seconds": tail.critical_time_scale_seconds,
-        "warnings": tail.warnings,
+        "at_least": sized.at_least,
+        "warnings": tail.warnings + about_method(body.method),
     }

@@ -1,0 +1,90 @@
+"""Flows that send each bin at once, at random phases."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from burstgate import models
+from burstgate.errors import UnreachableTargetError
+from burstgate.queueing import combine, least_capacity, packet_queue, tail
+from burstgate.queueing.packet_queue import Packets
+from burstgate.traffic import Trace
+from burstgate.units import Buffer, Target
+
+PERIOD = 0.02
+
+
+def periodic(size=214, packets=1, period=PERIOD):
+    parameters = {"mean": size * packets, "packet_bytes": size, "at_once": True}
+    return models.build("constant", period, parameters).load
+
+
+def exact_overflow(flows, slots, buffer):
+    """The N·D/D/1 queue of Roberts and Virtamo: a period has ``slots`` packet times; amounts in packets."""
+    n = np.arange(int(buffer) + 1, flows + 1)
+    share = (n - buffer) / slots
+    return (stats.binom.pmf(n, flows, share) * (slots - flows + buffer) / (slots - n + buffer)).sum()
+
+
+@pytest.mark.parametrize("calls", [5, 20, 50, 200])
+@pytest.mark.parametrize("limit", [1e-2, 1e-4, 1e-6])
+def test_a_voice_trunk_with_a_2_ms_buffer_gets_what_the_exact_formula_asks(calls, limit):
+    def exact(capacity_bps):
+        slots = capacity_bps * PERIOD / 8 / 214
+        return exact_overflow(calls, slots, slots * 0.002 / PERIOD)
+
+    trunk = combine([(periodic(), calls)])
+    safe, msq = (least_capacity(trunk, Buffer(seconds=0.002), limit, m).capacity_bps for m in ("safe", "msq"))
+    assert exact(safe) <= limit < exact(max(safe / 1.12, trunk.mean_bps))
+    assert exact(msq * 1.07) <= limit < exact(max(msq / 1.07, trunk.mean_bps))
+
+
+def many_phases(flows, rng, rounds):
+    """Rounds of 0.2 s, each with new phases. A flow is (size, packets, period)."""
+    drawn = []
+    for size, packets, period in flows:
+        times = np.arange(rounds)[:, None] + (rng.random((rounds, 1)) + np.arange(0.2 / period)) * period
+        times = np.repeat(times.ravel(), packets)
+        drawn.append(Packets(times, np.full(len(times), float(size)), rounds))
+    return Packets.merged(drawn)
+
+
+@pytest.mark.parametrize(
+    "flows",
+    [
+        [(214, 1, 0.02)] * 30,
+        [(1254, 5, 0.04)],
+        [(1254, 8, 0.04)] * 3,
+        [(214, 1, 0.02)] * 20 + [(1254, 3, 0.04)] * 3,
+        [(134, 1, 0.01)] * 10 + [(1254, 2, 0.1)] * 6,
+    ],
+)
+@pytest.mark.parametrize("delay", [0.002, 0.01])
+def test_safe_keeps_the_loss_of_whole_packets_without_waste(flows, delay):
+    packets, goal = many_phases(flows, np.random.default_rng(0), 500), Target(0.01, "loss")
+    mix = combine((periodic(*flow), flows.count(flow)) for flow in set(flows))
+    asked = least_capacity(mix, Buffer(seconds=delay), goal, "safe")
+    assert packet_queue.loss(packets, asked.capacity_bps, asked.buffer_bytes) <= goal.limit
+    assert asked.capacity_bps < 1.6 * packet_queue.needed_bps(packets, Buffer(seconds=delay), goal)
+
+
+def test_a_buffer_that_holds_every_packet_needs_only_the_rate():
+    trunk = combine([(periodic(), 10)])
+    for measure in ("overflow", "loss"):
+        sized = least_capacity(trunk, Buffer(20 * 214), Target(1e-6, measure), "safe")
+        assert sized.capacity_bps == pytest.approx(856_000, rel=1e-6)
+        assert not sized.tail.warnings
+
+
+def test_a_buffer_smaller_than_a_packet_loses_everything():
+    assert tail(periodic(), 1e9, 200, "safe", "loss").probability == 1
+    with pytest.raises(UnreachableTargetError):
+        least_capacity(periodic(), Buffer(200), Target(0.01, "loss"), "safe")
+
+
+def test_safe_allows_for_the_packets_of_a_bin_coming_together():
+    counts = np.resize([10.0, *[0] * 9], 2000)
+    load = models.fit("measured", Trace(counts * 1500, 0.001, counts)).model.load
+    asked = least_capacity(load, Buffer(seconds=0.005), Target(1e-3, "loss"), "safe")
+    together = Packets.of_bins(counts * 1500, 0.001, counts, at_once=True)
+    assert packet_queue.loss(together, asked.capacity_bps, asked.buffer_bytes) == 0
