@@ -14,10 +14,9 @@ LINK, MODEL = "example-trunk", "example-call"
 
 
 def set_up(client: Client) -> int:
-    """Store a bursty call of 64 kbit/s and a link, and tell how many calls the link takes."""
-    parameters = {"mean": 160, "std": 120, "hurst": 0.7, "scales": 10}
-    client.put_model(MODEL, kind="mwm", bin="20ms", parameters=parameters)
-    client.put_link(LINK, capacity="2Mbps", buffer="50ms", target=1e-4)
+    """Store a G.711 call and a link, and tell how many calls the link takes."""
+    client.put_model(MODEL, profile="g711")
+    client.put_link(LINK, capacity="2Mbps", buffer="20ms", target=1e-3)
     return client.headroom(LINK, MODEL).flows
 
 

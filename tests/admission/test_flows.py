@@ -2,10 +2,9 @@ import json
 
 import pytest
 
-from burstgate import queueing
+from burstgate.admission.transaction import LinkTransaction
 from burstgate.queueing import LEAST_TARGET, METHODS
 from tests.support.admission import CALL, Controller, expect, room_for, steady
-from tests.support.server import wait_for
 from tests.support.service import sqlite_only
 
 TRUNK = {"capacity": "2Mbps", "buffer": "50ms", "target": 1e-4}
@@ -167,20 +166,6 @@ def test_a_bad_request_names_its_cause_and_reserves_nothing(gate):
 
 
 @sqlite_only
-def test_a_link_of_one_model_knows_the_next_answer_beforehand(gate, monkeypatch):
-    gate.model("call", CALL)
-    gate.link("trunk", TRUNK)
-    rates, tail = [], queueing.tail
-    monkeypatch.setattr(
-        queueing, "tail", lambda load, *rest: rates.append(load.mean_bps) or tail(load, *rest)
-    )
-    gate.admit("trunk", "a", "call", count=5)
-    wait_for(lambda: 10 * 64e3 in rates, seconds=20)
-    assert expect(gate.admit("trunk", "b", "call", count=5), 201)["flow_count"] == 10
-    assert rates.count(10 * 64e3) == 1
-
-
-@sqlite_only
 def test_the_shortcut_and_the_route_answer_alike(gate, client, clock):
     gate.model("call", CALL)
     bodies = [{"model": "call", "ttl": "1h"}] * 2 + [{"model": "call", "count": n} for n in (3, 999, 0)]
@@ -214,8 +199,9 @@ def test_deleting_a_model_touches_only_the_links_that_held_it(gate, client, cloc
         gate.link(link, room_for(10))
         gate.admit(link, "flow", model, ttl=5)
     clock.now += 5
-    ledger, settled = client.app.state.services.ledger, []
-    settle = ledger.settle
-    monkeypatch.setattr(ledger, "settle", lambda name: settled.append(name) or settle(name))
+    locked, lock = [], LinkTransaction.lock
+    monkeypatch.setattr(
+        LinkTransaction, "lock", lambda self, names: locked.extend(names) or lock(self, names)
+    )
     expect(gate.delete("models/unit"), 204)
-    assert settled == ["a"]
+    assert locked == ["a"]

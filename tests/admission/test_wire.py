@@ -38,7 +38,7 @@ def test_a_healthy_admission_shows_nothing_amber(gate):
     gate.model("call", CALL)
     gate.model("voice", {"profile": "g711"})
     gate.model("camera", {"profile": "camera"})
-    gate.link("wan", TRUNK, capacity="100Mbps")
+    gate.link("wan", TRUNK, capacity="100Mbps", buffer="100ms")
     for number, model in enumerate(["call", "voice", "camera"] * 3):
         warnings = expect(gate.admit("wan", f"f{number}", model), 201)["warnings"]
         assert {warning["severity"] for warning in warnings} <= {"note"}

@@ -65,6 +65,16 @@ def _store_flows(client):
     return ["/v1/models", "/v1/links/wan/flows", "/v1/links/wan/decisions", "/v1/paths/branch"]
 
 
+def _store_live_link(client):
+    link = {"capacity": "10Mbps", "buffer": "20ms", "target": "1%", "measure": "loss", "overhead": 24}
+    client.put("/v1/models/call", json={"profile": "g711"}).raise_for_status()
+    client.put("/v1/links/live", json=link | {"live": {"bin": "10ms"}}).raise_for_status()
+    client.put("/v1/links/live/flows/calls", json={"model": "call", "count": 20}).raise_for_status()
+    report = {"start": 1e9, "bytes": [2000 + number * number % 499 for number in range(1500)]}
+    client.post("/v1/links/live/measurements", json=report).raise_for_status()
+    return ["/v1/models/call", "/v1/links/live/flows", "/v1/links/live/history"]
+
+
 def _store_jobs(client):
     jobs = [
         synthesis(client, model="mwm", length=64, seed=1),
@@ -92,7 +102,8 @@ def record(scratch):
     with TestClient(create_app(settings), base_url="http://localhost") as client:
         key = client.post("/v1/keys", json={"name": "sample", "role": "admin"}).json()["key"]
         client.headers.update(bearer(key))
-        paths = ["/v1/keys", *_store_models(client), *_store_flows(client), *_store_jobs(client)]
+        stores = (_store_models, _store_flows, _store_live_link, _store_jobs)
+        paths = ["/v1/keys", *(path for store in stores for path in store(client))]
         replies = {"key": key, "stored": {path: shown(client, path) for path in paths}}
         replies["computed"] = _answers(client)
     (scratch / "replies.json").write_text(json.dumps(replies, indent=1))

@@ -130,7 +130,7 @@ def test_one_wild_report_closes_the_link_only_for_a_while():
 def test_overflow_raises_the_margin_and_calm_lowers_it_slowly():
     wire = Wire().hear(noise(50_000, 3000, 1000))
     first = wire.measured.margin.factor
-    raised = wire.hear(noise(105_000, 3000, 500)).measured.margin.factor
+    raised = wire.hear(noise(105_000, 3000, 500)).hear(noise(50_000, 3000, 100)).measured.margin.factor
     assert first < wire.hear(noise(50_000, 3000, 3000)).measured.margin.factor < raised
 
 

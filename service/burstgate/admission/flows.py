@@ -1,9 +1,12 @@
 """Flows and paths: admitting, reading and releasing them."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
 
 from burstgate.admission import deciding, groups
-from burstgate.admission.deciding import Request, Verdict
+from burstgate.admission.calculator import Question
+from burstgate.admission.deciding import Hop, Request, Verdict
 from burstgate.admission.ledger import Ledger
 from burstgate.admission.records import Demand, Flow
 from burstgate.admission.refusals import explain
@@ -25,7 +28,18 @@ class Flows:
     def admit(self, request: Request) -> Verdict:
         """Decide and reserve in one step, or raise ``AdmissionDeniedError``."""
         verdict = self._ledger.transact(lambda transaction: deciding.decide(transaction, request))
+        if verdict.outcome == "replaced":
+            verdict = replace(verdict, hops=[self._assessed(hop) for hop in verdict.hops])
         return self._granted(request, verdict)
+
+    def _assessed(self, hop: Hop) -> Hop:
+        """A lower count is stored without arithmetic. Its reply must still say whether the link is mended."""
+        if hop.link.status_is == "current":
+            return hop
+        with suppress(NotFoundError):  # A model was deleted since the decision.
+            status = self._ledger.calculator.status(Question.about(hop.link, self._ledger.clock()))
+            return replace(hop, link=hop.link.with_status(status))
+        return hop
 
     def release(self, flow_id: str, link: str | None) -> None:
         """End a flow on a link; without a link, end the path of that id."""

@@ -1,5 +1,6 @@
 """The application: every router, behind the checks that all requests pass."""
 
+import warnings
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, closing
 
@@ -20,6 +21,9 @@ from burstgate.api.strictness import Bodies, check_body, check_query
 from burstgate.errors import InvalidRequestError
 from burstgate.runtime.services import Services
 from burstgate.settings import Settings
+
+# FastAPI silences this false alarm while it makes a route, but our schemas are built later, at first use.
+warnings.filterwarnings("ignore", "The 'alias' attribute with value")
 
 _DESCRIPTION = """\
 Will this traffic fit this link? Fit a model to a trace, ask for the probability that a queue overflows,
