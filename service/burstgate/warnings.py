@@ -46,6 +46,7 @@ _TABLE: dict[str, dict[str, tuple[Severity, str]]] = {
         "no_time_column": ("caution", "set `time_column`"),
         "decimal_guessed": ("caution", "set `decimal`"),
         "several_interfaces": ("caution", "set `interface`"),
+        "long_capture": ("caution", "send a shorter capture, or set `bin`"),
         "coarse_times": ("caution", "set a wider `bin`"),
         "gaps": ("caution", "set `gaps`"),
         "repeated_times": ("caution", "set `repeats`"),

@@ -20,6 +20,7 @@ CONTROLLERS = {
     *(f"{method} /v1/{path}/x" for method in ("PUT", "DELETE") for path in ("links/x/flows", "paths")),
     *("POST /v1/jobs", "POST /v1/jobs/x/cancel", "DELETE /v1/jobs/x"),
 }
+PROBES = {"GET /v1/links/x/measurements", "POST /v1/links/x/measurements"}
 
 
 @pytest.fixture
@@ -38,11 +39,14 @@ def test_each_role_reaches_its_own_routes_and_no_others(guarded):
     paths = guarded.get("/openapi.json").json()["paths"]
     every = {f"{method.upper()} {re.sub('{.*?}', 'x', path)}" for path in paths for method in paths[path]}
     readers = {call for call in every if call.startswith("GET") and "/keys" not in call} | READERS_POSTS
+    readers -= PROBES
+    hooks = {call for call in every if "/hooks/" in call}
     for headers, allowed, refusal in [
         ({}, OPEN, 401),
         (bearer("bg_wrong"), OPEN, 401),
         (new_key(guarded, "r", "reader"), readers, 403),
-        (new_key(guarded, "c", "controller"), readers | CONTROLLERS, 403),
+        (new_key(guarded, "c", "controller"), readers | CONTROLLERS | hooks, 403),
+        (new_key(guarded, "p", "probe"), OPEN | PROBES, 403),
         (new_key(guarded, "a", "admin"), every, None),
     ]:
         statuses = {call: guarded.request(*call.split(), headers=headers).status_code for call in every}
