@@ -22,7 +22,7 @@ _SURGE = ((20, 32, 40, 44), (0, 0.4, 0.4, 0))
 _REMARKS = {
     0: "Calls and cameras ask to get in. The link admits them while it can keep its target.",
     20: "A backup starts without asking. The link sees it in the measurements, and admits less.",
-    44: "The backup is over. The link admits more again.",
+    44: "The backup is over. The link admits more again, but keeps some room for another such surge.",
 }
 
 
