@@ -10,6 +10,14 @@ runOnConnectRestart: true
 runOnDisconnect: >-
   curl -K /etc/mediamtx/mediamtx.curl -d '{"action": "end", "id": "$MTX_CONN_ID"}'
 
+# A WebRTC viewer has no connection. Before you turn WebRTC on, give it the same commands:
+#pathDefaults:
+#  runOnRead: >-
+#    sh -c 'sleep 55 && curl -K /etc/mediamtx/mediamtx.curl -d "{\"action\": \"refresh\", \"id\": \"$MTX_READER_ID\"}"'
+#  runOnReadRestart: true
+#  runOnUnread: >-
+#    curl -K /etc/mediamtx/mediamtx.curl -d '{"action": "end", "id": "$MTX_READER_ID"}'
+
 rtspAddress: 127.0.0.1:8554
 # Over UDP, a viewer could go on reading after its connection has closed.
 rtspTransports: [tcp]

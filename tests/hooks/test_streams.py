@@ -102,6 +102,15 @@ def test_an_hls_viewer_is_one_flow_until_it_stops_asking(api, clock):
 
 
 @sqlite_only
+def test_a_webrtc_viewer_is_one_flow_though_it_first_asks_without_an_id(api):
+    for session in (None, "a", None, "b"):
+        expect(mediamtx(api, "read", session, {"protocol": "webrtc"}), 204)
+    expect(mediamtx(api, "read", "c", {"protocol": "webrtc"}), 409)
+    expect(mediamtx(api, "end", "a"), 204)
+    assert held(api) == ["stream"]
+
+
+@sqlite_only
 def test_a_wrong_set_up_is_refused_with_its_remedy(api):
     bare = api.client.post("/v1/links/wan/hooks/nginx-rtmp", content="call=play&clientid=1")
     assert "?model=" in expect(bare, 422)["detail"]

@@ -15,6 +15,8 @@ def handle(flows: Flows, link: str, query: MediaMtxQuery, event: MediaMtxEvent) 
         session = Session(flows, link, id_prefix("mediamtx", event.id), query.ttl)
     elif event.action in ("refresh", "end"):
         raise InvalidRequestError(f"The action {event.action} needs an id: send that of $MTX_CONN_ID.")
+    elif event.protocol == "webrtc":
+        return  # A player's page or OPTIONS. The session that follows asks again, with its id.
     else:
         prefix = id_prefix("mediamtx", event.ip, event.path)
         session = Session(flows, link, prefix, min(query.ttl, _HLS_TTL_SECONDS))

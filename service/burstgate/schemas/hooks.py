@@ -52,6 +52,7 @@ class MediaMtxEvent(BaseModel):
     model_config = ConfigDict(extra="ignore", frozen=True)
 
     action: Literal["read", "publish", "playback", "api", "metrics", "pprof", "refresh", "end"]
-    id: Annotated[str | None, Field(description="The connection. HLS has none.")] = None
+    id: Annotated[str | None, Field(description="The connection or WebRTC session. HLS has none.")] = None
+    protocol: str | None = None
     ip: str = ""
     path: str = ""
