@@ -7,9 +7,12 @@ from scipy import stats
 from burstgate import models, queueing
 from burstgate.errors import LimitExceededError, UnsuitableTraceError
 from burstgate.experiments.backtest import BacktestOptions, backtest, check_backtest
+from burstgate.experiments.packets import of_trace
+from burstgate.queueing.packet_queue import Packets, needed_bps
 from burstgate.traffic import Trace
+from burstgate.units import Buffer, Target
 from tests.support.noise import awkward_series
-from tests.support.shared_data import each_entry, shared_trace
+from tests.support.shared_data import each_entry, shared_path, shared_trace
 
 BURSTY = np.random.default_rng(0).gamma(0.3, 1000, 30_001)
 
@@ -126,6 +129,11 @@ def test_the_summary_owns_up_to_a_poor_best_and_to_a_weak_test(found):
     assert "weak test: the models had seen" in run(fit_share=1).summary
 
 
+def test_a_delay_shorter_than_a_bin_makes_a_weak_test():
+    assert "the bins hide bursts" in run(kinds=["measured"], buffers=["5ms"]).summary
+    assert "weak" not in run(kinds=["measured"], buffers=["10ms"]).summary
+
+
 def test_without_safe_there_is_no_verdict_on_it():
     found = run(methods=["msq", "msq"], targets=[1e-6])
     assert (found.safe_held, len(found.scores)) == (None, 2)
@@ -179,3 +187,18 @@ def test_safe_holds_on_the_measured_traffic_that_it_was_fitted_to(entry):
     found = backtest(shared_trace(entry["name"]), options)
     assert found.safe_held
     assert "not_held_out" in codes(found)
+
+
+@pytest.mark.parametrize(
+    ("file", "layout"),
+    [("BC-pAug89-small.TL", {}), ("wifi_time_length.csv", {"delimiter": ",", "skiprows": 1})],
+)
+def test_packets_replayed_from_bins_of_1_ms_need_what_the_true_packets_need(file, layout):
+    times, sizes = np.loadtxt(shared_path("inputs", file), **layout).T
+    order = np.argsort(times)
+    true = Packets(times[order] - times.min(), sizes[order], np.ptp(times))
+    bins = (true.times * 1000).astype(int)
+    replayed = of_trace(Trace(np.bincount(bins, true.sizes), 0.001, np.bincount(bins)))
+    for delay in (0.005, 0.02, 0.1):
+        question = Buffer(seconds=delay), Target(0.001, "loss")
+        assert needed_bps(replayed, *question) == pytest.approx(needed_bps(true, *question), rel=0.04)

@@ -106,9 +106,9 @@ def paced_bin_seconds(flows: Flows) -> float:
 
 
 def about_wide_bins(bin_seconds: float, buffer_seconds: float) -> list[BurstgateWarning]:
-    """A warning if packets were spaced evenly over more time than the buffer holds."""
+    """A warning if traffic was spread evenly over more time than the buffer holds."""
     detail = (
-        f"Packets are spaced evenly over bins of {bin_seconds:.3g} s, and the buffer holds "
+        f"Traffic is spread evenly over bins of {bin_seconds:.3g} s, and the buffer holds "
         f"{buffer_seconds:.3g} s: real bursts within a bin may lose more. Measure in narrower bins."
     )
     return [BurstgateWarning("bin_wider_than_buffer", detail)] if bin_seconds > buffer_seconds * 1.001 else []

@@ -12,16 +12,20 @@ from burstgate.units import Buffer, Measure, Target
 
 
 class Playback:
-    """``trace`` has its headers and overhead; ``packets`` is None if it is played as a fluid."""
+    """``trace`` has its headers and overhead; ``packets`` is None if it is played as a fluid.
+
+    ``paced_seconds`` is the time over which traffic is spread evenly, which hides any shorter burst.
+    """
 
     def __init__(self, trace: Trace, options: WireOptions) -> None:
         self.trace = on_the_wire(trace, options.frames, options.overhead)
         self.packets = of_trace(self.trace, options.frames) if options.wants_packets() else None
+        self.paced_seconds = 0.0 if options.frames and options.wants_packets() else trace.bin_seconds
 
     def curve(self, capacity_bps: float, buffers: Sequence[float], measure: Measure) -> list[float]:
         """The overflow or the loss at each buffer."""
         if self.packets is not None:
-            return [packet_queue.measured(self.packets, capacity_bps, size, measure) for size in buffers]
+            return packet_queue.curve(self.packets, capacity_bps, buffers, measure)
         series, capacity = self.trace.bytes, self._per_bin(capacity_bps)
         if measure == "loss":
             return [replay.loss(series, capacity, size) for size in buffers]

@@ -5,6 +5,7 @@ does not fit whole is dropped whole. So a buffer given as a delay bounds the tim
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -131,13 +132,22 @@ def loss(packets: Packets, capacity_bps: float, buffer_bytes: float) -> float:
 
 def overflow(packets: Packets, capacity_bps: float, buffer_bytes: float) -> float:
     """The share of time for which an endless queue holds more than ``buffer_bytes``."""
-    lengths = queue_lengths(packets, capacity_bps)
-    return float(seconds_above(packets, lengths, capacity_bps, buffer_bytes).sum()) / packets.seconds
+    return measured(packets, capacity_bps, buffer_bytes, "overflow")
 
 
 def measured(packets: Packets, capacity_bps: float, buffer_bytes: float, measure: Measure) -> float:
     """The overflow or the loss."""
-    return (loss if measure == "loss" else overflow)(packets, capacity_bps, buffer_bytes)
+    return curve(packets, capacity_bps, [buffer_bytes], measure)[0]
+
+
+def curve(packets: Packets, capacity_bps: float, buffers: Sequence[float], measure: Measure) -> list[float]:
+    """The overflow or the loss at each buffer."""
+    if measure == "loss":
+        return [loss(packets, capacity_bps, size) for size in buffers]
+    lengths = queue_lengths(packets, capacity_bps)
+    return [
+        float(seconds_above(packets, lengths, capacity_bps, size).sum()) / packets.seconds for size in buffers
+    ]
 
 
 def needed_bps(packets: Packets, buffer: Buffer, target: Target) -> float:

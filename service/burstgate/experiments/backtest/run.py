@@ -1,6 +1,7 @@
 """A backtest, from its options to its result."""
 
 import itertools
+import math
 import statistics
 
 from burstgate import models, queueing
@@ -75,9 +76,9 @@ def backtest(trace: Trace, options: BacktestOptions | None = None, progress: Pro
     if not scores:
         raise UnsuitableTraceError(f"No kind gave a prediction. {skipped[0].name}: {skipped[0].detail}")
     warnings = split_warnings(seen, played, scorer.cases, options.measure, held_out=sample is not rest)
-    if options.wants_packets() and not options.frames:
-        delay = min(case.buffer_bytes * 8 / case.capacity_bps for case in scorer.cases)
-        warnings += about_wide_bins(trace.bin_seconds, delay)
+    promised = [case for case in scorer.cases if case.buffer_seconds or options.wants_packets()]
+    delays = [case.buffer_bytes * 8 / case.capacity_bps for case in promised]
+    warnings += about_wide_bins(playback.paced_seconds, min(delays, default=math.inf))
     result = Backtest(
         bin_seconds=trace.bin_seconds,
         measure=options.measure,

@@ -70,7 +70,7 @@ def simulate(
         buffers = sizes or curve_buffers(played.longest_queue(capacity_bps))
         batches = _replay(played, capacity_bps, buffers, progress)
         widening, method, predicted = correlation_widening(played.trace.bytes, len(batches)), None, None
-        as_packets, paced_bin = played.packets is not None, 0 if options.frames else traffic.bin_seconds
+        as_packets, paced_bin = played.packets is not None, played.paced_seconds
     else:
         buffers, batches = _run(played, capacity_bps, sizes or [], seed, progress)
         widening, method = 1.0, options.method or "msq"
@@ -78,8 +78,8 @@ def simulate(
             played.load, capacity_bps, buffers, method, options.measure
         ).probability.tolist()
         as_packets, paced_bin = played.as_packets, paced_bin_seconds(played.flows)
-    if as_packets and sizes:
-        warnings += about_wide_bins(paced_bin, min(sizes) * 8 / capacity_bps)
+    promised = [each.size(capacity_bps) for each in options.buffers or () if each.seconds or as_packets]
+    warnings += about_wide_bins(paced_bin, min(promised, default=np.inf) * 8 / capacity_bps)
     bins = sum(batch.bins for batch in batches)
     queued = np.array([batch.queued for batch in batches]) * len(batches) / bins
     utilization = traffic.mean_bps / capacity_bps
