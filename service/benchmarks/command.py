@@ -17,7 +17,7 @@ def _python(*arguments: str) -> None:
 
 def rows() -> Iterator[Row]:
     libraries, client = race(
-        partial(_python, "-c", "import httpx; from pydantic import BaseModel"),
+        partial(_python, "-c", "import httpx, pydantic"),
         partial(_python, "-c", "import burstgate.client"),
     )
     yield Row("importing the client", client * 1e3, "httpx and pydantic", libraries * 1e3, "ms", at_most=2)

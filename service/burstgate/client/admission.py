@@ -1,14 +1,14 @@
 """Calls about links, flows and paths, and about mixes that reserve nothing."""
 
+from __future__ import annotations
+
 from collections.abc import AsyncIterator, Mapping, Sequence
 from typing import Any
 
+from burstgate import schemas
 from burstgate.client.session import Quantity, Session, route
 from burstgate.client.styles import listing, operation
 from burstgate.client.wire import Call
-from burstgate.schemas.admission import CheckReply, SizingReply
-from burstgate.schemas.flows import FlowGrant, FlowReply, PathGrant, PathReply
-from burstgate.schemas.links import DecisionReply, HeadroomReply, LinkReply
 from burstgate.schemas.vocabulary import Method
 
 Mix = Mapping[str, int] | Sequence[Mapping[str, Any]]
@@ -26,20 +26,21 @@ class Admission(Session):
         target: Quantity,
         method: Method | None = None,
         **fields: Any,
-    ) -> CheckReply:
+    ) -> schemas.admission.CheckReply:
         """Whether a link would keep its target with all these flows. ``fields`` are as for ``put_link``."""
         call = _about(
             "check", flows, capacity=capacity, buffer=buffer, target=target, method=method, **fields
         )
-        return await self._ask(CheckReply, call)
+        return await self._ask(schemas.admission.CheckReply, call)
 
     @operation
     async def size(
         self, flows: Mix, *, buffer: Quantity, target: Quantity, method: Method | None = None, **fields: Any
-    ) -> SizingReply:
+    ) -> schemas.admission.SizingReply:
         """The least capacity for all these flows, by ``safe`` unless another method is given."""
         return await self._ask(
-            SizingReply, _about("capacity", flows, buffer=buffer, target=target, method=method, **fields)
+            schemas.admission.SizingReply,
+            _about("capacity", flows, buffer=buffer, target=target, method=method, **fields),
         )
 
     @operation
@@ -53,7 +54,7 @@ class Admission(Session):
         method: Method | None = None,
         background: str | None = None,
         **fields: Any,
-    ) -> LinkReply:
+    ) -> schemas.links.LinkReply:
         """Create a link, or change it and keep its flows.
 
         ``fields`` are any others of the API, such as ``measure``, ``overhead`` and ``live={"bin": "10ms"}``.
@@ -61,17 +62,17 @@ class Admission(Session):
         body = dict(
             fields, capacity=capacity, buffer=buffer, target=target, method=method, background=background
         )
-        return await self._ask(LinkReply, Call("PUT", route("links/{}", name), body=body))
+        return await self._ask(schemas.links.LinkReply, Call("PUT", route("links/{}", name), body=body))
 
     @operation
-    async def link(self, name: str) -> LinkReply:
+    async def link(self, name: str) -> schemas.links.LinkReply:
         """A link, and how it fares with its traffic."""
-        return await self._ask(LinkReply, Call("GET", route("links/{}", name)))
+        return await self._ask(schemas.links.LinkReply, Call("GET", route("links/{}", name)))
 
     @listing
-    def links(self) -> AsyncIterator[LinkReply]:
+    def links(self) -> AsyncIterator[schemas.links.LinkReply]:
         """Links, by name."""
-        return self._each(LinkReply, route("links"))
+        return self._each(schemas.links.LinkReply, route("links"))
 
     @operation
     async def delete_link(self, name: str) -> None:
@@ -79,15 +80,17 @@ class Admission(Session):
         await self._send(Call("DELETE", route("links/{}", name)))
 
     @operation
-    async def headroom(self, link: str, model: str, *, version: int | None = None) -> HeadroomReply:
+    async def headroom(
+        self, link: str, model: str, *, version: int | None = None
+    ) -> schemas.links.HeadroomReply:
         """How many more flows of a model the link would admit now."""
         call = Call("GET", route("links/{}/headroom", link), {"model": model, "version": version})
-        return await self._ask(HeadroomReply, call)
+        return await self._ask(schemas.links.HeadroomReply, call)
 
     @listing
-    def decisions(self, link: str) -> AsyncIterator[DecisionReply]:
+    def decisions(self, link: str) -> AsyncIterator[schemas.links.DecisionReply]:
         """A link's latest decisions, newest first."""
-        return self._each(DecisionReply, route("links/{}/decisions", link))
+        return self._each(schemas.links.DecisionReply, route("links/{}/decisions", link))
 
     @operation
     async def admit(
@@ -100,21 +103,21 @@ class Admission(Session):
         ttl: Quantity | None = None,
         version: int | None = None,
         dry_run: bool = False,
-    ) -> FlowGrant:
+    ) -> schemas.flows.FlowGrant:
         """Decide and reserve, or raise ``RefusedError``. A repeat renews the lease."""
         body = {"model": model, "version": version, "count": count, "ttl": ttl}
         call = Call("PUT", flow_path(link, id), {"dry_run": dry_run or None}, body)
-        return await self._ask(FlowGrant, call)
+        return await self._ask(schemas.flows.FlowGrant, call)
 
     @operation
-    async def flow(self, link: str, id: str) -> FlowReply:
+    async def flow(self, link: str, id: str) -> schemas.flows.FlowReply:
         """One flow. Reading it does not renew its lease."""
-        return await self._ask(FlowReply, Call("GET", flow_path(link, id)))
+        return await self._ask(schemas.flows.FlowReply, Call("GET", flow_path(link, id)))
 
     @listing
-    def flows(self, link: str) -> AsyncIterator[FlowReply]:
+    def flows(self, link: str) -> AsyncIterator[schemas.flows.FlowReply]:
         """A link's flows, by id."""
-        return self._each(FlowReply, route("links/{}/flows", link))
+        return self._each(schemas.flows.FlowReply, route("links/{}/flows", link))
 
     @operation
     async def release(self, link: str, id: str) -> None:
@@ -132,15 +135,17 @@ class Admission(Session):
         ttl: Quantity | None = None,
         version: int | None = None,
         dry_run: bool = False,
-    ) -> PathGrant:
+    ) -> schemas.flows.PathGrant:
         """Reserve a flow on all of some links, or on none and raise ``RefusedError``."""
         body = {"links": links, "model": model, "version": version, "count": count, "ttl": ttl}
-        return await self._ask(PathGrant, Call("PUT", route("paths/{}", id), {"dry_run": dry_run}, body))
+        return await self._ask(
+            schemas.flows.PathGrant, Call("PUT", route("paths/{}", id), {"dry_run": dry_run}, body)
+        )
 
     @listing
-    def paths(self) -> AsyncIterator[PathReply]:
+    def paths(self) -> AsyncIterator[schemas.flows.PathReply]:
         """Paths, by id."""
-        return self._each(PathReply, route("paths"))
+        return self._each(schemas.flows.PathReply, route("paths"))
 
     @operation
     async def release_path(self, id: str) -> None:

@@ -1,12 +1,13 @@
 """The service's errors from its replies, and those that only a client meets."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import httpx
 
-from burstgate import errors
+from burstgate import errors, schemas
 from burstgate.errors import AdmissionDeniedError, BurstgateError
-from burstgate.schemas.jobs import JobReply
 from burstgate.warnings import BurstgateWarning
 
 _ENVELOPE = {"type", "title", "status", "code", "detail"}
@@ -69,8 +70,8 @@ class JobFailedError(BurstgateError):
     code, status = "job_failed", 409
 
     @property
-    def job(self) -> JobReply:
-        return JobReply.model_validate(self.facts["job"])
+    def job(self) -> schemas.jobs.JobReply:
+        return schemas.jobs.JobReply.model_validate(self.facts["job"])
 
 
 class WaitTimeoutError(BurstgateError):

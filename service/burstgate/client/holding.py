@@ -1,5 +1,7 @@
 """The rules of holding a lease: take it, renew it, notice its loss, give it back."""
 
+from __future__ import annotations
+
 import logging
 import time
 from collections.abc import Callable
@@ -7,12 +9,12 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from burstgate import schemas
 from burstgate.client.admission import flow_path
 from burstgate.client.errors import LeaseLostError
 from burstgate.client.session import Session
 from burstgate.client.wire import Call
 from burstgate.errors import BurstgateError, NotFoundError
-from burstgate.schemas.flows import FlowGrant
 from burstgate.units import parse_seconds
 
 OnLost = Callable[[LeaseLostError], object]
@@ -30,7 +32,7 @@ class Holding:
     out no later than the service's.
     """
 
-    grant: FlowGrant
+    grant: schemas.flows.FlowGrant
 
     def __init__(
         self, session: Session, link: str, id: str, body: dict[str, Any], on_lost: OnLost | None
@@ -58,7 +60,9 @@ class Holding:
         # A first decision can take long, and use up much of the lease by this side's count.
         for _ in range(2):
             sent = time.monotonic()
-            self.grant = await self._session._ask(FlowGrant, Call("PUT", self._path, body=self._body))
+            self.grant = await self._session._ask(
+                schemas.flows.FlowGrant, Call("PUT", self._path, body=self._body)
+            )
             # Without its version, a renewal after a refit could be a request for another model.
             self._body = self._body | {"version": self.grant.version}
             self._granted(sent)
@@ -87,7 +91,9 @@ class Holding:
         sent, usual = time.monotonic(), self._session._policy
         once = replace(usual, retries=0, timeout=max(min(usual.timeout, (self._ends_at - sent) / 2), 0.001))
         try:
-            grant = await self._session._ask(FlowGrant, Call("PUT", self._path, body=self._body), once)
+            grant = await self._session._ask(
+                schemas.flows.FlowGrant, Call("PUT", self._path, body=self._body), once
+            )
         except BurstgateError as error:
             self._trouble, self._due_at = error, time.monotonic() + self._ttl * _RETRY_AFTER_SHARE
             if error.status < 500 and error.status != 429:

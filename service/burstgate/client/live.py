@@ -1,13 +1,15 @@
 """Calls about the measurements of live links."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from datetime import datetime
 from typing import TYPE_CHECKING
 
+from burstgate import schemas
 from burstgate.client.session import Quantity, Session, route
 from burstgate.client.styles import operation
 from burstgate.client.wire import Call
-from burstgate.schemas.live import History, Receipt, ReportingTerms
 
 if TYPE_CHECKING:
     from burstgate.numeric.arrays import Floats
@@ -20,10 +22,10 @@ class Live(Session):
         link: str,
         *,
         start: float | str | datetime,
-        bytes: "Sequence[float] | Floats",
+        bytes: Sequence[float] | Floats,
         dropped_packets: float | None = None,
         bin_seconds: Quantity | None = None,
-    ) -> Receipt:
+    ) -> schemas.live.Receipt:
         """Report all of a link's traffic, as bytes per bin from ``start``. A repeat changes nothing.
 
         ``start`` is Unix seconds or a time with its zone. With ``bin_seconds``, a link that has another bin
@@ -35,14 +37,16 @@ class Live(Session):
             "dropped_packets": dropped_packets,
             "bin_seconds": bin_seconds,
         }
-        return await self._ask(Receipt, Call("POST", route("links/{}/measurements", link), body=body))
+        return await self._ask(
+            schemas.live.Receipt, Call("POST", route("links/{}/measurements", link), body=body)
+        )
 
     @operation
-    async def reporting(self, link: str) -> ReportingTerms:
+    async def reporting(self, link: str) -> schemas.live.ReportingTerms:
         """The bin that reports must have, and how often they must come. A probe's key may ask this."""
-        return await self._ask(ReportingTerms, Call("GET", route("links/{}/measurements", link)))
+        return await self._ask(schemas.live.ReportingTerms, Call("GET", route("links/{}/measurements", link)))
 
     @operation
-    async def history(self, link: str) -> History:
+    async def history(self, link: str) -> schemas.live.History:
         """A live link's recent past: its rates, its overflow or loss, and its decisions."""
-        return await self._ask(History, Call("GET", route("links/{}/history", link)))
+        return await self._ask(schemas.live.History, Call("GET", route("links/{}/history", link)))

@@ -1,17 +1,17 @@
 """Calls about models, and the queue answers for one."""
 
+from __future__ import annotations
+
 from collections.abc import AsyncIterator, Mapping, Sequence
 from typing import Any
 
 from pydantic import BaseModel
 
+from burstgate import schemas
 from burstgate.client.files import Progress, Traffic, uploading
 from burstgate.client.session import Quantity, Session, route
 from burstgate.client.styles import listing, operation
 from burstgate.client.wire import Call
-from burstgate.schemas.answers import Answer, CurvesAnswer
-from burstgate.schemas.models import KindReply, ModelReply, ModelSummary
-from burstgate.schemas.profiles import ProfileReply
 from burstgate.schemas.vocabulary import Kind, Method
 from burstgate.units import Measure
 
@@ -29,38 +29,41 @@ class Models(Session):
         bin: Quantity | None = None,
         progress: Progress | None = None,
         **options: Any,
-    ) -> ModelReply:
+    ) -> schemas.models.ModelReply:
         """Fit ``traffic`` or a stored ``trace``, as a new version. ``options`` are further parameters."""
         query = options | {"trace": trace, "kind": kind, "bin": bin}
         with uploading(b"" if traffic is None else traffic, progress) as upload:
             path = route("models/{}/fit", name)
             return await self._ask(
-                ModelReply, Call("POST", path, query, None, upload, repeatable=False, slow=True)
+                schemas.models.ModelReply,
+                Call("POST", path, query, None, upload, repeatable=False, slow=True),
             )
 
     @operation
     async def put_model(
         self, /, name: str, document: Mapping[str, Any] | BaseModel | None = None, **fields: Any
-    ) -> ModelReply:
+    ) -> schemas.models.ModelReply:
         """Store a version: what ``model`` gave, a ``profile``, or ``kind``, ``bin`` and ``parameters``."""
         whole = document.model_dump(mode="json") if isinstance(document, BaseModel) else dict(document or {})
         call = Call("PUT", route("models/{}", name), body=whole | fields, repeatable=False)
-        return await self._ask(ModelReply, call)
+        return await self._ask(schemas.models.ModelReply, call)
 
     @operation
-    async def model(self, name: str, *, version: int | None = None) -> ModelReply:
+    async def model(self, name: str, *, version: int | None = None) -> schemas.models.ModelReply:
         """A model with its parameters."""
-        return await self._ask(ModelReply, Call("GET", route("models/{}", name), {"version": version}))
+        return await self._ask(
+            schemas.models.ModelReply, Call("GET", route("models/{}", name), {"version": version})
+        )
 
     @listing
-    def models(self) -> AsyncIterator[ModelSummary]:
+    def models(self) -> AsyncIterator[schemas.models.ModelSummary]:
         """The latest version of each model, by name."""
-        return self._each(ModelSummary, route("models"))
+        return self._each(schemas.models.ModelSummary, route("models"))
 
     @listing
-    def versions(self, name: str) -> AsyncIterator[ModelSummary]:
+    def versions(self, name: str) -> AsyncIterator[schemas.models.ModelSummary]:
         """A model's versions, newest first."""
-        return self._each(ModelSummary, route("models/{}/versions", name))
+        return self._each(schemas.models.ModelSummary, route("models/{}/versions", name))
 
     @operation
     async def delete_model(self, name: str, *, version: int | None = None) -> None:
@@ -68,14 +71,14 @@ class Models(Session):
         await self._send(Call("DELETE", route("models/{}", name), {"version": version}))
 
     @listing
-    def profiles(self) -> AsyncIterator[ProfileReply]:
+    def profiles(self) -> AsyncIterator[schemas.profiles.ProfileReply]:
         """The ready-made flows, with their options."""
-        return self._each(ProfileReply, route("profiles"))
+        return self._each(schemas.profiles.ProfileReply, route("profiles"))
 
     @operation
-    async def kind(self, kind: Kind) -> KindReply:
+    async def kind(self, kind: Kind) -> schemas.models.KindReply:
         """A kind's options, and the schema of its parameters."""
-        return await self._ask(KindReply, Call("GET", route("kinds/{}", kind)))
+        return await self._ask(schemas.models.KindReply, Call("GET", route("kinds/{}", kind)))
 
     @operation
     async def tail(
@@ -88,7 +91,7 @@ class Models(Session):
         version: int | None = None,
         terms: bool | None = None,
         measure: Measure | None = None,
-    ) -> Answer:
+    ) -> schemas.answers.Answer:
         """P(Q > buffer) or the loss, by ``msq`` unless another method is given."""
         return await self._answer(
             model,
@@ -111,7 +114,7 @@ class Models(Session):
         method: Method | None = None,
         version: int | None = None,
         measure: Measure | None = None,
-    ) -> Answer:
+    ) -> schemas.answers.Answer:
         """The least capacity that meets the target.
 
         The default method, ``msq``, is an estimate with no margin: provision with ``method="safe"``.
@@ -130,7 +133,7 @@ class Models(Session):
         method: Method | None = None,
         version: int | None = None,
         measure: Measure | None = None,
-    ) -> Answer:
+    ) -> schemas.answers.Answer:
         """The least buffer that meets the target.
 
         The default method, ``msq``, is an estimate with no margin: provision with ``method="safe"``.
@@ -149,7 +152,7 @@ class Models(Session):
         methods: Sequence[Method] | None = None,
         version: int | None = None,
         measure: Measure | None = None,
-    ) -> CurvesAnswer:
+    ) -> schemas.answers.CurvesAnswer:
         """P(Q > buffer) at every capacity and buffer, by each method."""
         body = {
             "capacities": capacities,
@@ -158,7 +161,11 @@ class Models(Session):
             "version": version,
             "measure": measure,
         }
-        return await self._ask(CurvesAnswer, Call("POST", route("models/{}/tail", model), body=body))
+        return await self._ask(
+            schemas.answers.CurvesAnswer, Call("POST", route("models/{}/tail", model), body=body)
+        )
 
-    async def _answer(self, model: str, question: str, **query: Any) -> Answer:
-        return await self._ask(Answer, Call("GET", route("models/{}/{}", model, question), query))
+    async def _answer(self, model: str, question: str, **query: Any) -> schemas.answers.Answer:
+        return await self._ask(
+            schemas.answers.Answer, Call("GET", route("models/{}/{}", model, question), query)
+        )

@@ -10,7 +10,7 @@ Z_95 = 1.959963984540054
 class AnalysisOptions(BaseModel):
     """Choices for an analysis; what is left out is chosen from the data."""
 
-    model_config = ConfigDict(defer_build=True, frozen=True, extra="forbid")
+    model_config = ConfigDict(frozen=True, extra="forbid")
 
     first_octave: int | None = Field(
         default=None, ge=1, le=30, description="The finest octave j (2^j bins) of the wavelet regressions."

@@ -15,7 +15,7 @@ LONGEST_NAME = 128
 class Body(BaseModel):
     """A request's body or query. An unknown field is an error."""
 
-    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, frozen=True, defer_build=True)
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, frozen=True)
 
 
 class Reply(BaseModel):
