@@ -21,6 +21,8 @@ Amount = float | Floats
 """One value, or a column of them."""
 
 SAFE_SCALES_PER_OCTAVE = 4
+MOST_LOSS_WEIGHT = 3
+_MOST_SAFE_LOSS_WEIGHT = 3
 _CTSQ_SCALES_PER_OCTAVE = 32
 _OCTAVES_WITHIN_PERIOD = 12
 _MOST_BUNCHED = 0.2
@@ -83,6 +85,21 @@ class MultiscaleQueue(LargestTerm):
         return joined
 
 
+class MultiscaleLoss(LargestTerm):
+    """MSQ for loss: the largest term, with those of longer scales given more weight.
+
+    Each bare term is a lower limit of the loss. It is exact for one bin without a buffer, and too low where
+    a burst is seen whole by only a few of the windows that pass over it. A sum would count bursts twice.
+    """
+
+    def __init__(self, load: Load, view: View, most_weight: float = MOST_LOSS_WEIGHT) -> None:
+        super().__init__(load, dyadic_scales(load.depth), "loss", view)
+        self._log_weights = np.log(np.minimum(np.sqrt(self.scales), most_weight))
+
+    def log_terms(self, capacity: Amount, buffer: Amount) -> Floats:
+        return super().log_terms(capacity, buffer) + self._log_weights
+
+
 class UnionBound(Formula):
     """``safe``: a bound that leaves out no scale, on marginals that allow for drift.
 
@@ -107,6 +124,24 @@ class UnionBound(Formula):
     def join(self, terms: Floats) -> Floats:
         total: Floats = terms.sum(axis=-1)
         return total
+
+
+class SafeLoss(UnionBound):
+    """``safe`` for loss: the largest of the same terms, each weighted by up to its number of bins.
+
+    At worst one window in r sees a burst of r bins whole. Beyond a few bins, the gap between the scales
+    makes up for that, so the weight stops growing. This is close to a bound, but not a strict one.
+    """
+
+    def __init__(self, load: Load) -> None:
+        super().__init__(load, "loss")
+        self._log_weights = np.log(np.minimum(self.scales, _MOST_SAFE_LOSS_WEIGHT))
+
+    def log_terms(self, capacity: Amount, buffer: Amount) -> Floats:
+        return super().log_terms(capacity, buffer) + self._log_weights
+
+    def join(self, terms: Floats) -> Floats:
+        return Formula.join(self, terms)
 
 
 class Norros(Formula):
@@ -210,7 +245,7 @@ class WithAllowances(Formula):
         self.scales = bare.scales
         self._bare, self._mean, self._swing = bare, load.mean, load.mean_swing
         self._packet = (measure == "loss" and load.packet_bytes) or 0.0
-        self._blind_bins = load.blind_seconds / load.bin_seconds
+        self._blind_bins = load.blind_seconds / load.bin_seconds if measure == "loss" else 0.0
 
     def log_terms(self, capacity: Amount, buffer: Amount) -> Floats:
         logs = self._bare.log_terms(*self._smaller(capacity, buffer))
@@ -223,7 +258,7 @@ class WithAllowances(Formula):
         return self._bare.term_scales(capacity, buffer)
 
     def _smaller(self, capacity: Amount, buffer: Amount) -> tuple[Amount, Amount]:
-        if self._packet:
+        if self._packet or self._blind_bins:
             bunched = np.minimum(capacity * self._blind_bins, _MOST_BUNCHED * buffer)
             buffer = np.maximum(buffer - self._packet - bunched, 0)
         if self._swing:
@@ -259,6 +294,8 @@ def is_prepared(load: Load, method: Method, measure: Measure) -> bool:
 
 def _for_even_bins(load: Load, method: Method, measure: Measure) -> Formula:
     match method:
+        case "msq" | "msq-fan" if measure == "loss":
+            return MultiscaleLoss(load, "fan" if method == "msq-fan" else "true")
         case "msq":
             return MultiscaleQueue(load, dyadic_scales(load.depth), measure)
         case "msq-fan":
@@ -270,5 +307,5 @@ def _for_even_bins(load: Load, method: Method, measure: Measure) -> Formula:
         case "norros":
             return Norros(load, measure)
         case "safe":
-            return UnionBound(load, measure)
+            return SafeLoss(load) if measure == "loss" else UnionBound(load, measure)
     raise InvalidRequestError(f"There is no method {method!r:.60}: choose one of {', '.join(METHODS)}.")
