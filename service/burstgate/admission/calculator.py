@@ -1,8 +1,11 @@
 """The arithmetic of admission: how a mix of stored models fares on a link."""
 
+import threading
 from collections.abc import Hashable
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from typing import NamedTuple
+from weakref import WeakValueDictionary
 
 from sqlalchemy import Connection
 
@@ -10,7 +13,7 @@ from burstgate import live
 from burstgate.admission.records import Counts, Link, LinkStatus, ModelVersionRef
 from burstgate.catalog import versions
 from burstgate.catalog.cache import Cache
-from burstgate.catalog.models import ModelCatalog
+from burstgate.catalog.models import ModelCatalog, NotBuiltError, only_built
 from burstgate.errors import LimitExceededError
 from burstgate.queueing import Load
 from burstgate.schemas.links import LinkBody
@@ -61,6 +64,7 @@ class Calculator:
         self._headrooms: Cache[tuple[Question, int], int] = Cache(_KEPT_ANSWERS)
         self._families: Cache[Hashable, bool] = Cache(_KEPT_ANSWERS)
         self._means: Cache[ModelVersionRef, float] = Cache(_KEPT_ANSWERS)
+        self._making: WeakValueDictionary[Hashable, threading.Semaphore] = WeakValueDictionary()
         self._spare_thread = ThreadPoolExecutor(1, "prepare")
         self._preparing: Future[LinkStatus] | None = None
 
@@ -70,33 +74,35 @@ class Calculator:
             return None
         return self._statuses.peek(question) if question.mix else LinkStatus()
 
-    def is_quick(self, question: Question) -> bool:
-        """Whether the answer is known, or the tables that it takes have been made."""
-        return (
-            not question.mix
-            or self.known(question) is not None
-            or (
-                self._families.peek(question.family) is not None
-                and all(self._models.is_built(version_id) for version_id, _ in question.mix)
-            )
-        )
+    def status_if_quick(self, question: Question) -> LinkStatus | None:
+        """The answer if it is known, or if the tables that it takes have been made."""
+        if (known := self.known(question)) is not None or self._families.peek(question.family) is None:
+            return known
+        with suppress(NotBuiltError), only_built():
+            return self._work_out(question)
+        return None
 
     def status(self, question: Question, connection: Connection | None = None) -> LinkStatus:
         """How the link fares with the mix."""
         if (known := self.known(question)) is not None:
             return known
-        # The models come first: a thread that others wait for must not itself wait for a connection.
-        link, classes = question.settings, self._classes(question, connection)
+        if connection is not None:
+            return self._work_out(question, connection)
+        # Of the threads that need the same tables, one makes them. None of them holds a link's lock.
+        with self._making.setdefault(question.family, threading.Semaphore()):
+            return self.known(question) or self._work_out(question)
 
-        def work_out() -> LinkStatus:
-            tail = live.assess(link, classes, question.measurements, question.is_stale)
-            if tail.stable or question.measurements:
-                self._families.put(question.family, True)
-            return LinkStatus(
-                tail.probability, tail.utilization, tail.critical_time_scale_seconds, tail.warnings
-            )
-
-        return work_out() if question.measurements else self._statuses.get(question, work_out)
+    def _work_out(self, question: Question, connection: Connection | None = None) -> LinkStatus:
+        classes = self._classes(question, connection)
+        tail = live.assess(question.settings, classes, question.measurements, question.is_stale)
+        status = LinkStatus(
+            tail.probability, tail.utilization, tail.critical_time_scale_seconds, tail.warnings
+        )
+        if tail.stable or question.measurements:
+            self._families.put(question.family, True)
+        if not question.measurements:
+            self._statuses.put(question, status)
+        return status
 
     def prepare(self, question: Question) -> None:
         """Make a question's tables in the background, unless those of another are being made."""
@@ -108,7 +114,7 @@ class Calculator:
         question = Question.about(link, now)
 
         def search() -> int:
-            newcomer = live.FlowClass(ref.version_id, self._models.model(ref.version_id).load, 0)
+            newcomer = live.FlowClass(ref.version_id, self._models.load(ref.version_id), 0)
             return live.headroom(
                 link.settings, self._classes(question), newcomer, question.measurements, question.is_stale
             )
@@ -134,14 +140,14 @@ class Calculator:
 
     def loads(self, mix: Mix, connection: Connection | None = None) -> list[tuple[Load, int]]:
         """The load of each version in a mix, with its count."""
-        return [(self._models.model(version_id, connection).load, count) for version_id, count in mix]
+        return [(self._models.load(version_id, connection), count) for version_id, count in mix]
 
     def _classes(self, question: Question, connection: Connection | None = None) -> list[live.FlowClass]:
         settling = dict(question.settling)
         return [
             live.FlowClass(
                 version_id,
-                self._models.model(version_id, connection).load,
+                self._models.load(version_id, connection),
                 count,
                 settling.get(version_id, 0),
             )

@@ -92,19 +92,20 @@ class LinkTransaction:
     def assessed(self, changed: Sequence[Link]) -> list[Link]:
         """Links with the status that follows from their traffic."""
         questions = [Question.about(link, self.now) for link in changed]
-        if self._hasty and not all(map(self.calculator.is_quick, questions)):
-            raise SlowQuestionsError(questions)
-        return [
-            link.with_status(self.calculator.status(question, self.connection))
-            for link, question in zip(changed, questions, strict=True)
-        ]
+        assessed = []
+        for link, question in zip(changed, questions, strict=True):
+            status = self.calculator.status_if_quick(question)
+            if status is None and self._hasty:
+                raise SlowQuestionsError(questions)
+            assessed.append(link.with_status(status or self.calculator.status(question, self.connection)))
+        return assessed
 
     def assessed_if_quick(self, link: Link) -> Link:
         """A link with its status if that takes no tables to be made; else as it is, while they are made."""
         if link.status_is == "current" and link.measurements is None:
             return link
-        if self.calculator.is_quick(question := Question.about(link, self.now)):
-            return link.with_status(self.calculator.status(question, self.connection))
+        if status := self.calculator.status_if_quick(question := Question.about(link, self.now)):
+            return link.with_status(status)
         self.calculator.prepare(question)
         return replace(link, status_is="unknown") if link.measurements else link
 

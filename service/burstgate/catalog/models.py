@@ -2,8 +2,9 @@
 
 import threading
 import time
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any
 from weakref import WeakValueDictionary
@@ -15,13 +16,29 @@ from burstgate.catalog import versions
 from burstgate.catalog.versions import ModelDocument, ModelVersion
 from burstgate.errors import ConflictError, InUseError
 from burstgate.models import Model
-from burstgate.numeric.cache import Cache
+from burstgate.numeric.cache import ANCHOR, Cache
 from burstgate.numeric.footprint import footprint
+from burstgate.queueing.load import FlowLoad
 from burstgate.store.database import Database
 from burstgate.store.stamps import CachedRead, Stamps
 from burstgate.warnings import BurstgateWarning
 
-_SIGHTING_BYTES = 600
+_SIGHTING_BYTES, _STAND_IN_BYTES = 600, 3000
+_may_build = ContextVar("may_build", default=True)
+
+
+class NotBuiltError(Exception):
+    """Within ``only_built``, a model was needed that is not in memory."""
+
+
+@contextmanager
+def only_built() -> Iterator[None]:
+    """For whoever holds a lock: raise ``NotBuiltError`` rather than spend time on building a model."""
+    token = _may_build.set(False)
+    try:
+        yield
+    finally:
+        _may_build.reset(token)
 
 
 @dataclass(slots=True, kw_only=True)
@@ -44,6 +61,7 @@ class ModelCatalog:
         self._database = database
         self._stamps = stamps
         self._built: Cache[int, Model] = Cache(footprint)
+        self._loads: Cache[int, FlowLoad] = Cache(lambda _: _STAND_IN_BYTES)
         self._building: WeakValueDictionary[int, threading.Semaphore] = WeakValueDictionary()
         self._sightings: Cache[tuple[str, int | None], Sighting] = Cache(lambda _: _SIGHTING_BYTES)
         self.before_delete: Callable[[str], None] = lambda _name: None
@@ -110,6 +128,8 @@ class ModelCatalog:
         """The model of a version, with its ``load`` made. Inside a transaction, pass its connection."""
         if (model := self._built.peek(version_id)) is not None:
             return model
+        if not _may_build.get():
+            raise NotBuiltError
         if connection is None:
             with self._database.read() as own:
                 stored = versions.document(own, version_id)
@@ -117,6 +137,15 @@ class ModelCatalog:
             stored = versions.document(connection, version_id)
         with self._building.setdefault(version_id, threading.Semaphore()):
             return self._built.get(version_id, lambda: _with_load(stored.build()))
+
+    def load(self, version_id: int, connection: Connection | None = None) -> FlowLoad:
+        """A version's load for use in mixes. Once their tables are made, the model may leave the memory."""
+        if (load := self._loads.peek(version_id)) is not None:
+            return load
+        whole = self.model(version_id, connection).load
+        return self._loads.get(
+            version_id, lambda: whole.stand_in(lambda: self.model(version_id).load), ANCHOR
+        )
 
     def is_built(self, version_id: int) -> bool:
         """Whether ``model`` would answer from memory. This never waits."""

@@ -1,7 +1,9 @@
 """Caches that share one budget of bytes for the whole process.
 
-Past the budget, entries are dropped at random, those that nobody has asked for lately much more
-readily. Dropping the least recently used would miss every time on work that goes round in a cycle.
+Past the budget, entries are dropped by Young's GreedyDual: each use gives an entry a credit, and the
+credits run down as others are dropped. A value's worth is one, plus one for each value that had to be made
+for it, so a result outlasts its ingredients. Each entry's credit is its worth times a random factor: with
+equal credits, work that goes round in a cycle would miss every time.
 A cache that is itself dropped gives its bytes back, so an object can keep one for what derives from it.
 """
 
@@ -13,11 +15,12 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 DEFAULT_BUDGET = 512 * 2**20
+ANCHOR = 4096
+"""The worth of a small value whose loss would also lose all that was derived from it."""
 
 _ENTRY_BYTES = 300
 _FREED_SHARE = 1 / 16
-_SWEEPS_REMEMBERED = 64
-_ODDS_IF_IDLE = 32
+_MOST_EARNED, _MOST_LUCK, _UNPROVEN = 256, 16, 0.25
 
 Key = TypeVar("Key", bound=Hashable)
 Value = TypeVar("Value")
@@ -27,7 +30,12 @@ Value = TypeVar("Value")
 class _Entry(Generic[Value]):
     value: Value
     size: int
-    last_hit: int = -_SWEEPS_REMEMBERED
+    credit: float
+    spent_at: float
+
+
+class _Made(threading.local):
+    count = 0
 
 
 class Cache(Generic[Key, Value]):
@@ -48,19 +56,23 @@ class Cache(Generic[Key, Value]):
         entry = self.entries.get(key)
         if entry is None:
             return None
-        entry.last_hit = _budget.sweeps
+        entry.spent_at = _budget.clock + entry.credit
         return entry.value
 
-    def get(self, key: Key, make: Callable[[], Value]) -> Value:
+    def get(self, key: Key, make: Callable[[], Value], worth: int = 1) -> Value:
         """The value, made if it is not kept. Two threads that miss together both make it."""
         value = self.peek(key)
         if value is None:
-            self.put(key, value := make())
+            before = _made.count
+            value = make()
+            self.put(key, value, worth + min(_made.count - before, _MOST_EARNED))
         return value
 
-    def put(self, key: Key, value: Value) -> None:
+    def put(self, key: Key, value: Value, worth: int = 1) -> None:
         """Keep a value, for as long as the budget allows."""
-        entry = _Entry(value, self._size(value) + _ENTRY_BYTES)
+        _made.count += 1
+        credit = worth * min(_budget.random.paretovariate(1), _MOST_LUCK)
+        entry = _Entry(value, self._size(value) + _ENTRY_BYTES, credit, _budget.clock + _UNPROVEN * credit)
         with _budget.lock:
             self.discard(key)
             if entry.size <= _budget.limit:
@@ -77,10 +89,10 @@ class Cache(Generic[Key, Value]):
 
 class _Budget:
     def __init__(self) -> None:
-        self.limit, self.sweeps, self.lock = DEFAULT_BUDGET, 0, threading.RLock()
+        self.limit, self.clock, self.lock = DEFAULT_BUDGET, 0.0, threading.RLock()
         self._caches: weakref.WeakSet[Cache[Any, Any]] = weakref.WeakSet()
         self._at_most = 0
-        self._random = random.Random(0)
+        self.random = random.Random(0)
 
     def used(self) -> int:
         with self.lock:
@@ -98,20 +110,16 @@ class _Budget:
         self._at_most, wanted = self.used(), self.limit * (1 - _FREED_SHARE)
         if self._at_most <= wanted:
             return
-        self.sweeps += 1
         held = [(cache, key, entry) for cache in self._caches for key, entry in cache.entries.items()]
-        for cache, key, entry in sorted(held, key=lambda item: self._lot(item[2])):
+        for cache, key, entry in sorted(held, key=lambda item: item[2].spent_at):
+            self.clock = max(self.clock, entry.spent_at)
             cache.discard(key)
             self._at_most -= entry.size
             if self._at_most <= wanted:
                 break
 
-    def _lot(self, entry: _Entry[Any]) -> float:
-        idle = self.sweeps - entry.last_hit > _SWEEPS_REMEMBERED
-        return self._random.random() / (_ODDS_IF_IDLE if idle else 1)
 
-
-_budget = _Budget()
+_budget, _made = _Budget(), _Made()
 
 
 def set_budget(size: int) -> None:

@@ -55,12 +55,13 @@ class FlowSet:
 
     def spectra(self, scale: float, period: float) -> Floats:
         """``Summand.log_spectrum`` of each flow, up to the harmonic by which their sum has died out."""
-        stack: Floats | None = self._kept.peek((self._key, scale, period))
-        if stack is None:
-            stack = np.stack([self._spectrum(flow, scale, period) for flow in self._flows], axis=1)
-            stack = stack[..., : _alive(stack[0].sum(axis=0))].copy()
-            self._kept.put((self._key, scale, period), stack)
-        return stack
+        key = self._key, scale, period
+        stack: Floats | None = self._kept.peek(key)
+        return self._kept.get(key, partial(self._stacked, scale, period)) if stack is None else stack
+
+    def _stacked(self, scale: float, period: float) -> Floats:
+        stack = np.stack([self._spectrum(flow, scale, period) for flow in self._flows], axis=1)
+        return stack[..., : _alive(stack[0].sum(axis=0))].copy()
 
     def _summand(self, flow: FlowLoad, scale: float) -> Summand:
         own = scale * (self._bin_seconds / flow.bin_seconds)

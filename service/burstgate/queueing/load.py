@@ -3,7 +3,7 @@
 import itertools
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
@@ -11,7 +11,7 @@ from typing import Any, Literal
 import numpy as np
 
 from burstgate.numeric.arrays import Floats
-from burstgate.numeric.cache import Cache
+from burstgate.numeric.cache import ANCHOR, Cache
 from burstgate.queueing.bursts import BurstMarginals, Bursts
 from burstgate.queueing.marginals import LEAST_PROBABILITY, Law, Marginals, Rescaled
 
@@ -175,7 +175,20 @@ class FlowLoad(Load):
                 packets_assumed=not self.packet_bytes,
             )
 
-        return self.derived.get(("overhead", overhead), enlarged) if overhead else self
+        return self.derived.get(("overhead", overhead), enlarged, ANCHOR) if overhead else self
+
+    def stand_in(self, fetch: Callable[[], "FlowLoad"]) -> "FlowLoad":
+        """The same flow without its tables. It calls ``fetch`` for the original whenever it needs them."""
+
+        def law(view: View) -> Law:
+            return lambda scales: fetch().law_for(view)(scales)
+
+        return replace(
+            self,
+            law=law("true"),
+            fan_law=self.fan_law and law("fan"),
+            cautious_law=self.cautious_law and law("cautious"),
+        )
 
     def law_for(self, view: View) -> Law:
         """The law behind a view; a view that the model does not have is its own marginals."""
