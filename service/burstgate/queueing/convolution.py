@@ -53,15 +53,13 @@ class FlowSet:
         found: Floats = self._kept.get((self._key, scales.tobytes()), gather)
         return found
 
-    def spectra(self, scale: float, period: float) -> Floats:
-        """``Summand.log_spectrum`` of each flow, up to the harmonic by which their sum has died out."""
+    def spectra(self, scale: float, period: float) -> "_Spectra":
+        """``Summand.log_spectrum`` of each flow."""
         key = self._key, scale, period
-        stack: Floats | None = self._kept.peek(key)
-        return self._kept.get(key, partial(self._stacked, scale, period)) if stack is None else stack
-
-    def _stacked(self, scale: float, period: float) -> Floats:
-        stack = np.stack([self._spectrum(flow, scale, period) for flow in self._flows], axis=1)
-        return stack[..., : _alive(stack[0].sum(axis=0))].copy()
+        found: _Spectra = self._kept.peek(key) or self._kept.get(
+            key, lambda: _Spectra([self._spectrum(flow, scale, period) for flow in self._flows])
+        )
+        return found
 
     def _summand(self, flow: FlowLoad, scale: float) -> Summand:
         own = scale * (self._bin_seconds / flow.bin_seconds)
@@ -125,25 +123,38 @@ class SumMarginals(Marginals):
             needed = 1.25 * (np.maximum(above, np.sqrt(self._variances)) + fall)[inside]
             periods = unit * 2.0 ** np.ceil(np.log2(needed / unit))
             wanted = zip(self._scales[inside].tolist(), periods.tolist(), strict=True)
-            series = _Series([self._counts @ self._flows.spectra(*each) for each in wanted])
+            series = _Series(_summed([self._flows.spectra(*each) for each in wanted], self._counts))
             levels = above[inside] / periods
             found[inside] = series.excess(levels) * periods if excess else series.survival(levels)
         return found if excess else np.clip(found, RESOLUTION, 1)
 
 
-def _alive(log_moduli: Floats) -> int:
-    """How many columns to keep: the first, and those up to the last that is not negligible."""
-    return len(log_moduli) - int(np.argmax(log_moduli[::-1] > -_NEGLIGIBLE_LOG))
+class _Spectra:
+    """The log spectra of some flows, up to the harmonic by which the sum of one of each has died out."""
+
+    def __init__(self, spectra: list[Floats]) -> None:
+        stack = np.stack(spectra).transpose(0, 2, 1)
+        self.decay = -np.maximum.accumulate(stack[..., 0].sum(axis=0)[::-1])[::-1]
+        """From each column on, the least that the log modulus of that sum has fallen."""
+        self.rows = stack[:, : self.decay.searchsorted(_NEGLIGIBLE_LOG)].reshape(len(stack), -1).copy()
+        """A row for each flow, in which real and imaginary parts take turns."""
+        self.nbytes = self.rows.nbytes + self.decay.nbytes
+
+
+def _summed(spectra: list[_Spectra], counts: Floats) -> Floats:
+    """The log spectra of sums: real and imaginary parts, by sum and column. Many flows need few columns."""
+    negligible = _NEGLIGIBLE_LOG / counts.min()
+    widths = [2 * each.decay.searchsorted(negligible) for each in spectra]
+    logs = np.full((len(spectra), max(widths)), -2 * _NEGLIGIBLE_LOG)
+    for row, each, width in zip(logs, spectra, widths, strict=True):
+        np.matmul(counts, each.rows[:, :width], row[:width])
+    return logs.reshape(len(spectra), -1, 2).transpose(2, 0, 1)
 
 
 class _Series:
     """The Fourier series of some sums, from their log spectra. Amounts are in periods."""
 
-    def __init__(self, spectra: list[Floats]) -> None:
-        logs = np.zeros((2, len(spectra), max(each.shape[1] for each in spectra)))
-        logs[0] = -2 * _NEGLIGIBLE_LOG
-        for row, each in enumerate(spectra):
-            logs[:, row, : each.shape[1]] = each
+    def __init__(self, logs: Floats) -> None:
         self._variances, self._means = logs[:, :, 0]
         log_moduli, phases = logs[:, :, 1:]
         squares = HARMONICS[: phases.shape[1]] ** 2

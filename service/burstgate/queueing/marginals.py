@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -104,7 +104,10 @@ def dyadic_scales(depth: int) -> Floats:
     return np.ldexp(np.ones(depth + 1), np.arange(depth + 1))
 
 
+@lru_cache(maxsize=256)
 def whole_scales(longest: float, per_octave: int) -> Floats:
     """Whole numbers from 1 to ``longest``, evenly spread in the logarithm, with every power of two."""
     steps = np.arange(int(np.log2(longest) * per_octave) + 1)
-    return np.unique(np.append(np.round(2.0 ** (steps / per_octave)), np.ceil(longest)))
+    scales = np.unique(np.append(np.round(2.0 ** (steps / per_octave)), np.ceil(longest)))
+    scales.flags.writeable = False
+    return scales
