@@ -227,6 +227,16 @@ def test_a_call_expires_unless_it_is_refreshed(api, clock):
     assert len(held(api)) == 2
 
 
+@sqlite_only
+def test_a_refresh_that_the_end_overtook_reserves_nothing(api):
+    expect(post(api, "a", lines=PCMU), 204)
+    expect(post(api, "a", "end"), 204)
+    expect(post(api, "a", "refresh", PCMU), 404)
+    assert held(api) == []
+    expect(post(api, "a", lines=PCMU), 204)
+    assert len(held(api)) == 1
+
+
 def test_servers_that_race_store_one_model_and_keep_the_limit(api, make_client):
     servers = [type(api)(make_client()) for _ in range(3)]
     with ThreadPoolExecutor(9) as pool:

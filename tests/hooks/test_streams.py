@@ -45,6 +45,13 @@ def test_an_update_renews_a_lease_or_asks_again(api, clock):
 
 
 @sqlite_only
+def test_an_update_that_the_end_overtook_reserves_nothing(api):
+    for call, flows in [("play", 1), ("done", 0), ("update_play", 0), ("play", 1), ("update_play", 1)]:
+        expect(nginx(api, call, 1), 204)
+        assert len(held(api)) == flows
+
+
+@sqlite_only
 def test_a_viewers_arguments_change_nothing(api):
     api.model("trickle", steady(1))
     expect(nginx(api, "play", 1), 204)

@@ -2,13 +2,12 @@
 
 from urllib.parse import parse_qsl
 
-from burstgate.admission.flows import Flows
 from burstgate.errors import InvalidRequestError
-from burstgate.hooks.sessions import Session, id_prefix
+from burstgate.hooks.sessions import Session, Sessions, id_prefix
 from burstgate.schemas.hooks import NginxQuery
 
 
-def handle(flows: Flows, link: str, query: NginxQuery, body: bytes) -> None:
+def handle(sessions: Sessions, link: str, query: NginxQuery, body: bytes) -> None:
     """Act on one notification. An error makes nginx drop the client."""
     # nginx appends the arguments of the viewer's URL to its own fields, so the first of each name holds.
     form = dict(reversed(parse_qsl(body.decode("latin-1"), keep_blank_values=True)))
@@ -18,19 +17,19 @@ def handle(flows: Flows, link: str, query: NginxQuery, body: bytes) -> None:
     if not (call and client):
         raise InvalidRequestError("The body lacks call or clientid: post the form that nginx-rtmp sends.")
     prefix = id_prefix("rtmp", client, form.get("addr", ""), form.get("app", ""), query.server)
-    session = Session(flows, link, prefix, query.ttl)
+    session = Session(sessions, link, prefix, query.ttl)
     match call.split("_"):
         case ["play" | "publish" as action]:
             if query.only in (None, action):
                 session.reserve_stream(action, query.model)
         case ["update", "play" | "publish" as action]:
             # A stream that began or expired while Burstgate was down has to be admitted now.
-            if not session.renew() and query.only in (None, action):
+            if not (session.renew() or session.has_just_ended()) and query.only in (None, action):
                 session.reserve_stream(action, query.model)
         case ["update"]:
             pass  # The client is connected, but has stopped its stream.
         case ["play" | "publish" as action, "done"]:
-            session.part(action).end()
+            session.end(action)
         case ["done" | "disconnect"]:
             session.end()
         case _:

@@ -3,32 +3,31 @@
 import math
 from contextlib import suppress
 
-from burstgate.admission.flows import Flows
 from burstgate.admission.records import Demand
 from burstgate.catalog.models import ModelCatalog
 from burstgate.errors import InvalidRequestError, NotFoundError
 from burstgate.hooks import codecs, sdp
-from burstgate.hooks.sessions import Session, id_prefix
+from burstgate.hooks.sessions import Session, Sessions, id_prefix
 from burstgate.models import profiles
 from burstgate.schemas.hooks import SipEvent, SipQuery
 
 _NAME_A_FALLBACK = "add ?fallback=MODEL to the hook's URL"
 
 
-def handle(flows: Flows, models: ModelCatalog, link: str, query: SipQuery, event: SipEvent) -> None:
+def handle(sessions: Sessions, models: ModelCatalog, link: str, query: SipQuery, event: SipEvent) -> None:
     """Act on one step of a call. An error means that the call, or its new offer, must be refused."""
-    call = Session(flows, link, id_prefix("sip", event.call_id), query.ttl)
+    call = Session(sessions, link, id_prefix("sip", event.call_id), query.ttl)
     if event.event == "end":
         call.end()
     elif (event.event == "refresh" or not event.sdp) and call.renew():
         return
-    elif event.sdp:
+    elif event.sdp and not (event.event == "refresh" and call.has_just_ended()):
         streams = sdp.active_streams(event.sdp)
         call.reserve({str(stream.number): _demand(stream, query, models) for stream in streams})
     elif event.event == "refresh":
         raise NotFoundError(
             f"The call {event.call_id!r:.80} holds nothing on the link {link!r}: it has ended, expired "
-            "or has no active stream. Send its sdp to reserve again."
+            "or has no active stream. Send an offer to reserve again."
         )
     elif query.fallback:
         call.reserve({"1": Demand(query.fallback)})
