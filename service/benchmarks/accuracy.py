@@ -16,7 +16,7 @@ _KINDS = tuple(kind for kind in models.KINDS if models.model_class(kind).is_fitt
 _PARTS = {"fitted traffic": 1.0, "following traffic": 0.5}
 _PLOTTED = (
     *("measured:safe", "measured:msq", "lsystem:msq", "cascade:msq", "mwm:msq", "mwm:msq-fan", "wig:msq"),
-    *("fgn:norros", "poisson:msq", "peak", "mean-plus-margin", "gaussian"),
+    *("fgn:norros", "poisson:msq", "peak", "mean-plus-margin", "gaussian", "pras"),
 )
 _TAILS_OF = ("bc_paug89_first100k", "mpeg4_starwars4", "5g_youtube_dl")
 _KEPT, _MISSED = "#2a6fb0", "#d0492f"

@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks.harness import Row
-from benchmarks.traces import Trial, median_row, public_traces, share_row
+from benchmarks.traces import Trial, collection_of, median_row, public_traces, share_row
 from burstgate import models, queueing
 from burstgate.models.measured import Measured, drift
 from burstgate.numeric.arrays import Floats
@@ -70,7 +70,7 @@ def rows() -> Iterator[Row]:
         for trial in Trial.of_halves(trace), Trial.of_halves(trace[::-1]):
             model = models.fit("measured", trial.seen).model
             assert isinstance(model, Measured)
-            collections.append(name.partition("_")[0])
+            collections.append(collection_of(name))
             margins.append(by_margin(trial, model))
             swings.append(by_swing(trial, model))
     one, many = np.array(margins), np.array(swings)

@@ -35,6 +35,11 @@ def public_traces() -> dict[str, Trace]:
     return traces
 
 
+def collection_of(name: str) -> str:
+    """Traces that were measured together share the first word of their names."""
+    return name.partition("_")[0]
+
+
 class Trial:
     """Traffic to fit, and traffic to replay at each target and buffer."""
 

@@ -22,9 +22,12 @@ Amount = float | Floats
 
 SAFE_SCALES_PER_OCTAVE = 4
 MOST_LOSS_WEIGHT = 3
+"""``python -m benchmarks wire`` cross-validates it."""
 _MOST_SAFE_LOSS_WEIGHT = 3
 _CTSQ_SCALES_PER_OCTAVE = 32
 _OCTAVES_WITHIN_PERIOD = 12
+_COARSE_SUM, _COARSE_SUM_OF_LOSS = 0.25, 0.15
+"""Logs of what ``safe`` adds because the integral over a period is summed at only two scales an octave."""
 _MOST_BUNCHED = 0.2
 _NEARLY_CERTAIN = 1 - 1e-16
 
@@ -211,7 +214,9 @@ class WithBursts(Formula):
         )
         if self._cautious:
             totals = np.exp(few).sum(axis=-1, keepdims=True), np.exp(many).sum(axis=-1, keepdims=True)
-            within = np.where(totals[0] < totals[1], few, many) + TABLE_STEP
+            within = np.where(totals[0] < totals[1], few, many) + (
+                _COARSE_SUM_OF_LOSS if self._loss else _COARSE_SUM
+            )
         else:
             within = np.minimum(few, many)
         if self._loss:
