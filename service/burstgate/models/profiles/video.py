@@ -10,10 +10,14 @@ from burstgate.warnings import BurstgateWarning
 
 _LONGEST_GROUP = 1000
 _FIT_IS_BETTER = "Encoders differ widely, so a fit of your own traffic is better."
+_LIVE = "three live streams (ACM Multimedia 2019 Live Video Streaming Grand Challenge)"
 
 
 class Burstiness(NamedTuple):
-    """How the sizes of frames vary. A sigma is the deviation of a log-normal factor's logarithm."""
+    """How the sizes of frames vary. A sigma is the deviation of a log-normal factor's logarithm.
+
+    ``benchmarks/profiles.py`` derives the figures from public traces, and checks them on others.
+    """
 
     key_ratio: float
     """The mean key frame over the mean of the other frames."""
@@ -40,7 +44,7 @@ class VideoProfile(Profile):
     @property
     def warnings(self) -> tuple[BurstgateWarning, ...]:
         detail = f"The profile {self.name} has the bursts of other people's video. {_FIT_IS_BETTER}"
-        return (BurstgateWarning("typical_profile", detail, "note"),)
+        return (BurstgateWarning("typical_profile", detail),)
 
     def _model(self, chosen: Choices, header_bytes: float) -> Model:
         rate, frame_rate = within(chosen, "rate", 1e3, 1e11, "4Mbps"), chosen["frame_rate"]
@@ -73,28 +77,30 @@ VIDEO = (
     VideoProfile(
         name="video-call",
         description="The video of a call, from an encoder that holds its rate closely.",
-        source=f"Frame sizes of real-time video. {_FIT_IS_BETTER}",
+        source="Frames vary as in two real-time VR streams (Lecci, Drago, Zanella and Zorzi). A key frame is "
+        f"nine frames' worth, which is WebRTC's limit at 30 frames a second. {_FIT_IS_BETTER}",
         rate_bps=1.5e6,
         frame_rate=30,
         keyframe_seconds=10,
-        burstiness=Burstiness(5, 0.2, 0.25, 0.15, 2),
+        burstiness=Burstiness(9, 0.1, 0.25, 0.07, 0.24),
     ),
     VideoProfile(
         name="camera",
         description="A live camera, with large key frames at a fixed interval.",
-        source=f"Frame sizes of live streams. {_FIT_IS_BETTER}",
+        source=f"Each figure is the burstiest of {_LIVE}. {_FIT_IS_BETTER}",
         rate_bps=4e6,
         frame_rate=25,
         keyframe_seconds=2,
-        burstiness=Burstiness(18, 0.2, 0.8, 0.25, 10),
+        burstiness=Burstiness(22, 0.44, 1.08, 0.3, 6.3),
     ),
     VideoProfile(
         name="video-stream",
         description="A film or a programme, sent frame by frame, whose rate follows its scenes.",
-        source=f"Frame sizes of films and live streams. {_FIT_IS_BETTER}",
+        source=f"Each figure is the burstiest of three MPEG-4 films (Fitzek and Reisslein) and {_LIVE}. "
+        f"{_FIT_IS_BETTER}",
         rate_bps=5e6,
         frame_rate=25,
         keyframe_seconds=2,
-        burstiness=Burstiness(10, 0.2, 0.5, 0.5, 20),
+        burstiness=Burstiness(22, 0.44, 1.08, 0.63, 12.7),
     ),
 )
