@@ -35,7 +35,9 @@ def _error_row(work: str, judged: list[np.typing.NDArray[np.float64]], at_most: 
 def rows() -> Iterator[Row]:
     trials = [Trial(trace, trace) for trace in public_traces().values()]
     alone = [(each, models.fit("measured", counters_of(each.seen, _STEP)).model.load) for each in trials]
-    yield _error_row(f"counters {_STEP} bins wide, alone", [each.judge_load(load, "msq") for each, load in alone])
+    yield _error_row(
+        f"counters {_STEP} bins wide, alone", [each.judge_load(load, "msq") for each, load in alone]
+    )
     tenth = [(each, load) for each in trials for load in detailed(each.seen, _STEP, len(each.seen) // 10)]
     long = [each for each in trials if len(each.seen) >= _LEAST_COUNTERS * _WIDE_STEP]
     short = [(each, load) for each in long for load in detailed(each.seen, _WIDE_STEP, _SHORT_CAPTURE)]

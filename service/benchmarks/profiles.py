@@ -101,11 +101,14 @@ def rows() -> Iterator[Row]:
     traces = public_traces()
     for profile in VIDEO:
         own = videos(profile.name, traces)
-        ways = {"trace": str, "collection": collection} if len(COLLECTIONS[profile.name]) > 1 else {"trace": str}
+        ways = (
+            {"trace": str, "collection": collection} if len(COLLECTIONS[profile.name]) > 1 else {"trace": str}
+        )
         for way, part in ways.items():
             ratios = np.array(
                 [
-                    asked(profile, name, video, {k: v for k, v in own.items() if part(k) != part(name)}) / needed(video)
+                    asked(profile, name, video, {k: v for k, v in own.items() if part(k) != part(name)})
+                    / needed(video)
                     for name, video in own.items()
                 ]
             )

@@ -84,6 +84,7 @@ _TABLE: dict[str, dict[str, tuple[Severity, str]]] = {
         "dependent_sizes": ("caution", "set `double=false`"),
         "approximate_algorithm": ("note", "use `davies-harte` for exact noise"),
         "beyond_correlation": ("note", "fit more `scales`, if longer bursts matter"),
+        "short_detail": ("note", "capture for a whole step of the counters"),
         "typical_profile": ("note", "fit your own traffic"),
         "constant_trace": ("note", "check that the right column was read"),
         "periodic_trace": ("note", "none"),

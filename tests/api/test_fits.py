@@ -6,6 +6,12 @@ import numpy as np
 import pytest
 
 from burstgate import queueing
+from burstgate.catalog import work
+from burstgate.models import FitOptions
+from burstgate.queueing import packet_queue
+from burstgate.queueing.packet_queue import Packets
+from burstgate.traffic.readers import ReadLimits, ReadOptions
+from burstgate.units import Target, parse_buffer
 from tests.support import kinds
 from tests.support.jobs import npy
 from tests.support.requests import bursty, problem
@@ -79,3 +85,18 @@ def test_a_stored_simulated_kind_answers_as_the_library_does_without_simulating(
     monkeypatch.setattr(type(model), "_simulate", lambda _: pytest.fail("It was simulated again."))
     answer = client.get(f"/v1/models/lan/tail?capacity={2 * model.mean_bps}&buffer=10000&method=safe")
     assert answer.json()["probability"] == expected
+
+
+def test_sparse_packets_that_span_too_long_for_fine_bins_still_get_a_true_yes(tmp_path):
+    starts = np.sort(np.random.default_rng(0).uniform(0, 3000, 500))
+    times = np.add.outer(starts, np.arange(20) * 1e-5).ravel()
+    (path := tmp_path / "packets.csv").write_text(
+        "time,length\n" + "".join(f"{at:.6f},1500\n" for at in times)
+    )
+    file = work.FromFile(path, ReadOptions(), ReadLimits(max_bins=2**16))
+    model = work.fit(file, "measured", FitOptions()).build()
+    assert model.bin_seconds >= 0.02
+    buffer, target = parse_buffer("5ms"), Target(0.01, "loss")
+    asked = queueing.least_capacity(model.load, buffer, target, "safe").capacity_bps
+    needed = packet_queue.needed_bps(Packets(times, np.full(len(times), 1500.0), 3000), buffer, target)
+    assert needed <= asked <= 2.5 * needed

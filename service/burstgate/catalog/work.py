@@ -18,8 +18,14 @@ Read = tuple[Trace, TraceFacts]
 _VIDEO_FORMATS = ("ffprobe", "video-frames")
 _FRAMES_MERGED = BurstgateWarning(
     "frames_merged",
-    "The bins do not hold one video frame each, so the model counts no headers and no frame as a burst: "
+    "The bins may not hold one video frame each, so the model counts no headers and no frame as a burst: "
     "read the file again without bin, or set frames=false if it is not sent as frames.",
+)
+_WHOLE_BINS = BurstgateWarning(
+    "long_capture",
+    "The packets span too long for bins of 1 ms, so the model sends those of each wider bin at once. That "
+    "errs towards more capacity: for a closer answer, send only the busiest two hours.",
+    "note",
 )
 
 
@@ -106,11 +112,19 @@ def fit_read(read: Read, kind: str, options: models.FitOptions, detail: Read | N
         if read_as["format"] in _VIDEO_FORMATS and not options.frames:
             warnings.append(_FRAMES_MERGED)
     fitted = models.fit(kind, read[0], options, detail[0] if detail else None)
+    parameters = fitted.model.parameters()
+    if _is_long_and_sparse(*(detail or read)):
+        parameters["at_once"] = True
+        warnings = [_WHOLE_BINS if each.code == _WHOLE_BINS.code else each for each in warnings]
     finest = _source(*(detail or read), bool(options.frames))
     sources = (_source(*read, False), finest) if detail else (finest, None)
-    return Fit(
-        kind, fitted.model.bin_seconds, fitted.model.parameters(), [*warnings, *fitted.warnings], *sources
-    )
+    return Fit(kind, fitted.model.bin_seconds, parameters, [*warnings, *fitted.warnings], *sources)
+
+
+def _is_long_and_sparse(trace: Trace, facts: TraceFacts) -> bool:
+    """Whether packets span too long for fine bins, and leave most bins empty: then each may be one burst."""
+    is_long = any(each.code == _WHOLE_BINS.code for each in facts.warnings)
+    return is_long and trace.bytes.astype(bool).mean().item() < 0.5
 
 
 def _source(trace: Trace, facts: TraceFacts, frames: bool) -> dict[str, Any]:

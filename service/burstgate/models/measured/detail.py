@@ -78,6 +78,12 @@ class DetailedCounters:
         if len(capture) < RELIABLE_BINS:
             detail = f"The detail has only {len(capture)} bins, so it shows little of the rare bursts."
             found.append(BurstgateWarning("short_trace", detail))
+        if len(capture) < self._step:
+            detail = (
+                f"The detail lasts {len(capture) * capture.bin_seconds:.3g} s and a bin of the trace "
+                f"{counters.bin_seconds:g} s, so bursts of a length between the two are estimated, not seen."
+            )
+            found.append(BurstgateWarning("short_detail", detail))
         busy_bps = float(np.quantile(counters.bytes, 1 - _BUSY_SHARE)) * 8 / counters.bin_seconds
         if not busy_bps / _UNLIKE <= capture.mean_bps <= counters.peak_bps * _UNLIKE:
             detail = (
