@@ -1,6 +1,7 @@
 """The verbs on stored things, in this machine's database and on a service."""
 
 import json
+import re
 import socket
 
 import pytest
@@ -122,3 +123,21 @@ def test_users_text_is_neither_markup_nor_an_escape(burstgate):
     assert r"([/b]): \x1b]0;title\x07\x9b2J\u202e\nDone." in shown
     assert "[red]:smile:[red]" in burstgate("models").stdout
     assert burstgate("models show [red]:smile:[red] --json").stdout.isascii()
+
+
+def test_a_live_link_keeps_its_settings_and_shows_its_reports(burstgate, server):
+    burstgate.environment["BURSTGATE_URL"] = server.url
+    link = "links set up --capacity 10Mbps --buffer 20ms --target 0.1% --measure loss --overhead 24"
+    assert "waits for reports" in burstgate(f"{link} --live-bin 10ms --live-settle 2s").stdout
+    with Client(server.url, trust_env=False) as client:
+        for second in range(3):
+            client.report("up", start=1_700_000_000 + second, bytes=[2500] * 100)
+    assert re.search(r"Measured +2 Mbit/s", burstgate("links show up").stdout)
+    assert "2023-11-14 22:13:20 UTC" in burstgate("links history up --plot up.svg").stdout
+    assert "declared" in (burstgate.folder / "up.svg").read_text()
+
+    changed = burstgate.json("links set up --capacity 20Mbps")
+    assert (changed["measure"], changed["overhead_bytes"]) == ("loss", 24)
+    assert (changed["live"]["state"], changed["live"]["settle_seconds"]) == ("fresh", 2)
+    assert burstgate.json("links set up --no-live")["live"] is None
+    burstgate("links delete up")

@@ -3,6 +3,7 @@
 import io
 import os
 import threading
+from datetime import UTC, datetime
 
 import numpy as np
 import pytest
@@ -170,3 +171,30 @@ def test_waiting_ends_at_its_timeout_and_at_a_cancellation(connect, guarded):
     with pytest.raises(JobFailedError) as failed:
         api.wait(job)
     assert failed.value.job.state == "cancelled"
+
+
+def test_a_live_link_of_calls_takes_reports(api, name):
+    assert {each.name: each.mean_bps for each in api.profiles()}["g711"] == pytest.approx(85_600)
+    api.put_model(name, profile="g711")
+    api.put_link(name, capacity="9Mbps", buffer="20ms", target="0.1%", measure="loss", live={"bin": "10ms"})
+    api.admit(name, "calls", name, count=10)
+    assert api.reporting(name).bin_seconds == 0.01
+    start = datetime(2024, 5, 1, tzinfo=UTC)
+    api.report(name, start=start, bytes=np.full(100, 1250))
+    api.report(name, start=start.timestamp() + 1, bytes=[1250] * 100, dropped_packets=0)
+    live = api.link(name).live
+    assert (live.state, live.measured_bps, live.declared_bps) == ("fresh", pytest.approx(1e6), 856_000)
+    assert api.history(name).points[0].start == start
+
+
+def test_a_replay_loses_what_the_buffer_cannot_hold(api, name):
+    api.put_trace(name, [3000, 0, 0, 0] * 10, bin=1)
+    replay = api.replay(name, capacity=8000, buffer=500, measure="loss")
+    assert (replay.loss_ratio, replay.max_queue_bytes) == (pytest.approx(0.5), 2000)
+
+
+def test_tcp_is_simulated_and_its_arrivals_are_kept(api, name):
+    senders = [{"count": 2, "rtt": "40ms", "algorithm": "cubic"}]
+    job = api.wait(api.simulate_tcp(capacity="4Mbps", buffer="40kB", senders=senders, duration=10, seed=1))
+    assert 3.5e6 < api.tcp_result(job).goodput_bps < 4e6
+    assert api.keep_trace(job, name).mean_bps == pytest.approx(4e6, rel=0.1)

@@ -13,7 +13,7 @@ SERVER_LIBRARIES = {
 }
 SHARED_PARTS = {"client", "schemas", "errors", "warnings", "units"}
 
-FIRST_SCHEMAS = {"base", "vocabulary"}
+FIRST_SCHEMAS = {"base", "fields", "vocabulary"}
 
 
 def test_the_client_loads_nothing_of_the_server():

@@ -96,7 +96,7 @@ def show(run: Run, name: str, models: tuple[str, ...]) -> Report:
 
 @verb("set")
 @click.argument("name")
-@options.options("changes", LinkBody, without={"live"})
+@options.options("changes", LinkBody, without={"live"}, first=("capacity",))
 @options.options("live", LiveSettings, "A live link, which decides on measurements too", prefix="live")
 @click.option("--no-live", is_flag=True, help="Decide on the declared models alone again.")
 def set_link(run: Run, name: str, changes: Given, live: Given, no_live: bool) -> Report:

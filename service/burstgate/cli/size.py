@@ -94,13 +94,7 @@ def _most_flows(traffic: Traffic, question: Question, wanted: int) -> tuple[Evid
     evidence = Evidence(traffic, question, answer := traffic.answer(question))
     if not evidence.keeps_target and flows == 1:
         flows = 0
-    subject = (
-        "No such flow fits"
-        if not flows
-        else "1 such flow fits"
-        if flows == 1
-        else f"{flows:,} such flows fit"
-    )
+    subject = {0: "No such flow fits", 1: "1 such flow fits"}.get(flows, f"{flows:,} such flows fit")
     headline = (
         f"{'At most ' if evidence.is_floor and flows else ''}{subject} on {words.rate(answer.capacity_bps)} "
         f"for {_goal(question)} with a buffer of {_buffer(question)}."
@@ -108,7 +102,7 @@ def _most_flows(traffic: Traffic, question: Question, wanted: int) -> tuple[Evid
     if wanted:
         headline += f" That is {'enough' if wanted <= flows else 'too few'} for {wanted:,}."
     first: list[Row] = [
-        ("Flows", f"{question.count:,}"),
+        ("Figures for", "1 flow" if question.count == 1 else f"{question.count:,} flows"),
         ("Buffer", words.buffer(answer.buffer_bytes, answer.capacity_bps)),
     ]
     return evidence, evidence.report(

@@ -19,6 +19,7 @@ class Admission(Session):
     @operation
     async def check(
         self,
+        /,
         flows: Mix,
         *,
         capacity: Quantity,
@@ -35,7 +36,14 @@ class Admission(Session):
 
     @operation
     async def size(
-        self, flows: Mix, *, buffer: Quantity, target: Quantity, method: Method | None = None, **fields: Any
+        self,
+        /,
+        flows: Mix,
+        *,
+        buffer: Quantity,
+        target: Quantity,
+        method: Method | None = None,
+        **fields: Any,
     ) -> schemas.admission.SizingReply:
         """The least capacity for all these flows, by ``safe`` unless another method is given."""
         return await self._ask(
@@ -46,6 +54,7 @@ class Admission(Session):
     @operation
     async def put_link(
         self,
+        /,
         name: str,
         *,
         capacity: Quantity,

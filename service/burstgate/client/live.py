@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection
 from datetime import datetime
-from typing import TYPE_CHECKING
 
 from burstgate import schemas
 from burstgate.client.session import Quantity, Session, route
 from burstgate.client.styles import operation
 from burstgate.client.wire import Call
-
-if TYPE_CHECKING:
-    from burstgate.numeric.arrays import Floats
 
 
 class Live(Session):
@@ -22,7 +18,7 @@ class Live(Session):
         link: str,
         *,
         start: float | str | datetime,
-        bytes: Sequence[float] | Floats,
+        bytes: Collection[float],
         dropped_packets: float | None = None,
         bin_seconds: Quantity | None = None,
     ) -> schemas.live.Receipt:

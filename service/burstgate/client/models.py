@@ -73,7 +73,7 @@ class Models(Session):
     @listing
     def profiles(self) -> AsyncIterator[schemas.profiles.ProfileReply]:
         """The ready-made flows, with their options."""
-        return self._each(schemas.profiles.ProfileReply, route("profiles"))
+        return self._each(schemas.profiles.ProfileReply, route("profiles"), limit=None)
 
     @operation
     async def kind(self, kind: Kind) -> schemas.models.KindReply:

@@ -124,7 +124,7 @@ class Session:
         """A list's items. A page is fetched when the one before it has been used up."""
         cursor = None
         while True:
-            call = Call("GET", path, query | {"limit": _PAGE_ITEMS, "cursor": cursor})
+            call = Call("GET", path, {"limit": _PAGE_ITEMS, "cursor": cursor} | query)
             page = await self._ask(_Page[shape], call)  # type: ignore[valid-type]
             for item in page.items:
                 yield item

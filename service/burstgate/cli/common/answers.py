@@ -1,6 +1,7 @@
 """What ``size`` and ``tail`` share: asking about some flows on a link, and the evidence for the answer."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -8,11 +9,12 @@ from pydantic import Field
 
 from burstgate import units
 from burstgate.cli.common import words
+from burstgate.cli.common.options import Given, none_given
 from burstgate.cli.common.report import Report, Row, Status, Table, ordered, progress
-from burstgate.cli.common.rows import model_row, trace_rows
+from burstgate.cli.common.rows import detail_rows, model_row, trace_rows
 from burstgate.cli.common.run import Run
 from burstgate.cli.common.sources import Model
-from burstgate.errors import UnreachableTargetError
+from burstgate.errors import LimitExceededError, UnreachableTargetError
 from burstgate.schemas.answers import Answer
 from burstgate.schemas.base import Body
 from burstgate.schemas.fields import Buffer, Capacity, Measure, Size, Target
@@ -23,7 +25,6 @@ from burstgate.warnings import BurstgateWarning
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-FIRST_STEP = "Watch the link (burstgate watch) or add a capture (--detail FILE): these bins hide the bursts."
 _PACKET_BYTES = 1500
 _BUFFER_PRECISION = 1e-4
 
@@ -38,6 +39,9 @@ class Question(Body):
     method: Method | None = Field(None, description="safe, the default with --target, has a margin.")
     count: Annotated[int, Field(ge=1, le=MOST_FLOWS)] = Field(1, description="So many independent flows.")
     overhead: Size = Field(0, description="Bytes that the link adds to each packet.")
+    packets: bool | None = Field(
+        None, description="Replay whole packets, not a fluid. The default for frames, and with --overhead."
+    )
 
     @property
     def goal(self) -> units.Target | None:
@@ -77,6 +81,7 @@ class Traffic:
         """The least capacity or buffer, if the question leaves one out; or else the tail."""
         client, stored = self.run.workspace.client, self.model.stored
         if not question.is_mix:
+            ask: Callable[..., Answer]
             if question.capacity is None:
                 ask, fields = client.capacity, question.fields("buffer", "target")
             elif question.buffer is None:
@@ -117,11 +122,22 @@ class Traffic:
 
     def replay(self, question: Question, answer: Answer) -> Replay | None:
         """What the trace itself does on the answer's link; None unless it is the traffic in question."""
-        if not self.model.trace or question.is_mix or self.model.is_adjusted:
+        if not self.model.trace or self.model.detail or question.count > 1:
+            none_given({"packets": question.packets}, "only a single trace, with no --detail, is replayed")
             return None
-        link = {"capacity": answer.capacity_bps, "buffer": answer.buffer_bytes}
-        with progress("Replaying"):
-            return self.run.workspace.client.replay(self.model.trace.name, measure="loss", **link)
+        link: Given = {
+            "capacity": answer.capacity_bps,
+            "buffer": answer.buffer_bytes,
+            "overhead": question.overhead,
+        }
+        link |= {"frames": self.model.frames, "packets": question.packets}
+        try:
+            with progress("Replaying"):
+                return self.run.workspace.client.replay(self.model.trace.name, measure="loss", **link)
+        except LimitExceededError:
+            if question.packets:
+                raise
+            return None  # Too many packets to play. The answer stands without this check.
 
 
 class Evidence:
@@ -130,7 +146,7 @@ class Evidence:
     def __init__(self, traffic: Traffic, question: Question, answer: Answer) -> None:
         self.traffic, self.question, self.answer = traffic, question, answer
         self.replay = traffic.replay(question, answer)
-        self.is_floor = any(
+        self.is_floor = answer.at_least or any(
             each.code == "bin_wider_than_buffer" and each.severity != "note" for each in answer.warnings
         )
         """Whether the bins hide bursts that fill the buffer, so that the truth may be far worse."""
@@ -159,7 +175,7 @@ class Evidence:
             "mean_bps": model.stored.mean_bps * question.count,
             "peak_bps": summary and summary.peak_bps,
             "replay": replay
-            and replay.model_dump(include={"bins", "overflow", "loss_ratio", "max_queue_bytes"})
+            and replay.model_dump(include={"bins", "packets", "overflow", "loss_ratio", "max_queue_bytes"})
             | {"overflow_bins": round(replay.overflow * replay.bins)},
             "model": {
                 name: value
@@ -167,12 +183,31 @@ class Evidence:
                 if name not in ("parameters", "warnings", "source")
             },
             "trace": summary,
+            "detail": model.detail and model.detail.summary,
             "warnings": warnings,
         }
-        traffic = trace_rows(summary) if summary else [("Mean", words.rate(model.stored.mean_bps))]
-        rows = [*first, *self._link_rows(), *last, ("", ""), model_row(model.document), *traffic]
-        lead = f"{FIRST_STEP} " if self.is_floor else ""
+        rows = [*first, *self._link_rows(), *last, ("", ""), *self._traffic_rows()]
+        lead = f"{self._first_step()}: these bins hide the bursts. " if self.is_floor else ""
         return Report(document | more, lead + headline, [Table(rows)], warnings, status)
+
+    def _first_step(self) -> str:
+        """What to do about bins that are wider than the buffer's delay."""
+        trace = self.traffic.model.trace
+        watch = "Watch the link (burstgate watch) or add a capture"
+        if not trace:
+            return f"{watch} (burstgate fit --detail FILE)"
+        if trace.file and trace.summary.read_as.layout == "packets" and not trace.warns("bin_chosen"):
+            return f"{watch}, or leave out --bin"
+        return f"{watch} (--detail FILE)"
+
+    def _traffic_rows(self) -> list[Row]:
+        model = self.traffic.model
+        mean = ("Mean" if self.question.count == 1 else "Mean of one", words.rate(model.stored.mean_bps))
+        return [
+            model_row(model.document, model.profile),
+            *(trace_rows(model.trace.summary) if model.trace else [mean]),
+            *(detail_rows(trace_rows(model.detail.summary)) if model.detail else []),
+        ]
 
     def _link_rows(self) -> list[Row]:
         answer, replay = self.answer, self.replay
@@ -188,7 +223,9 @@ class Evidence:
         if not replay:
             return rows
         played = f"{round(replay.overflow * replay.bins):,} of {replay.bins:,} bins overflow"
-        if replay.overflow:
+        if replay.packets:
+            played = f"as whole packets, P(Q > buffer) is {words.chance(replay.overflow)}"
+        elif replay.overflow:
             played += f" ({words.chance(replay.overflow)})"
         if replay.overflow or self.question.measure == "loss":
             played += f", and the loss is {words.chance(replay.loss_ratio or 0)}"

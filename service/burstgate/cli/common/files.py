@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from burstgate.cli.common.run import Run
 from burstgate.errors import InvalidModelError, InvalidRequestError, UnreadableTraceError
 from burstgate.schemas.models import ModelBody
+from burstgate.schemas.profiles import ProfileBody
 
 UNSTORED = {"name": None, "version": None, "created_at": None}
 """What the document of a model says until the model is stored."""
@@ -46,7 +47,7 @@ def readable(run: Run, source: str) -> Path:
 
 
 def model_in(path: Path) -> dict[str, Any] | None:
-    """The model that a file holds, without the name that it had; None if the file is something else."""
+    """The model or profile that a file holds, without the name that it had; None if it holds neither."""
     with path.open("rb") as file:
         if not file.read(256).lstrip(_BLANKS_AND_MARKS).startswith(b"{"):
             return None
@@ -61,9 +62,12 @@ def model_in(path: Path) -> dict[str, Any] | None:
                 f"The model is not valid JSON ({error}): mend it, or save it again."
             ) from None
         return None
-    if not (isinstance(fields, dict) and "kind" in fields and "parameters" in fields):
+    is_profile = isinstance(fields.get("profile"), str) and fields.keys() <= ProfileBody.model_fields.keys()
+    if not (is_profile or fields.keys() >= {"kind", "parameters"}):
         return None
     try:
+        if is_profile:
+            return ProfileBody.model_validate(fields).model_dump(mode="json", exclude_unset=True)
         return ModelBody.model_validate(fields | UNSTORED).model_dump(mode="json", exclude_unset=True)
     except ValidationError as error:
         fault = error.errors()[0]

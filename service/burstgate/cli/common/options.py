@@ -1,6 +1,7 @@
 """Flags made from the service's schemas, and checked by them. A new field is a new flag, with its help."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping
+import re
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, get_args, get_origin
@@ -38,7 +39,7 @@ class FieldOption(click.Option):
         if bool in types:
             super().__init__([f"--{word}/--no-{word}", f"{group}_{field}"], default=None, help=text)
         else:
-            metavar = "LIST" if is_list else field.rpartition("_")[2].upper()
+            metavar = "LIST" if is_list else re.sub("^.*_(?!up$|after$)", "", field).upper()
             super().__init__([f"--{word}", f"{group}_{field}"], multiple=is_list, metavar=metavar, help=text)
 
     def get_help_record(self, ctx: click.Context) -> tuple[str, str] | None:
@@ -52,6 +53,7 @@ def options(
     heading: str = "Options",
     *,
     without: Collection[str] = (),
+    first: Sequence[str] = (),
     prefix: str = "",
     names: Mapping[str, str] = {},
     help: Mapping[str, str] = {},
@@ -59,7 +61,8 @@ def options(
     """Gives a verb a flag for each field. Those that the user gave reach it as one parameter, ``group``."""
 
     def add(function: Function) -> Function:
-        for field in reversed([field for field in schema.model_fields if field not in without]):
+        fields = dict.fromkeys([*first, *schema.model_fields])
+        for field in reversed([field for field in fields if field not in without]):
             name = f"{prefix}-{field}" if prefix else names.get(field)
             option = FieldOption(group, schema, field, heading, name, help.get(field))
             vars(function).setdefault("__click_params__", []).append(option)
@@ -82,11 +85,21 @@ def gathered(ctx: click.Context) -> dict[str, Any]:
 
 
 reading = options("reading", ReadOptions, "Reading a file (what is left out is found from it)")
-fitting = options("fitting", FitQuery, "Fitting", without={*ReadOptions.model_fields, "trace"})
+fitting = options(
+    "fitting",
+    FitQuery,
+    "Fitting",
+    without={*ReadOptions.model_fields, "trace"},
+    first=("detail", "frames", "kind"),
+    help={
+        "detail": "A short capture, as a file or a stored trace. It adds its bursts to a SOURCE of counters."
+    },
+)
 profile = options(
     "profile",
     ProfileBody,
     "A ready-made flow, in place of a file",
+    first=("profile",),
     help={"profile": "Such as g711 or camera: burstgate profiles lists them, each with its options."},
 )
 version = click.option("--version", type=int, metavar="N", help="Of a stored model. Default: the latest.")
@@ -169,6 +182,10 @@ def _parts(node: dict[str, Any]) -> Iterator[dict[str, Any]]:
         yield from _parts(each)
 
 
+def _as_typed(value: object) -> str:
+    return "on" if value is True else str(value).removesuffix(".0")
+
+
 def _help(field: dict[str, Any]) -> str:
     """A field's description or else its type's, with the choices and the default if that leaves them out."""
     text: str = next((part["description"] for part in _parts(field) if "description" in part), "")
@@ -176,5 +193,5 @@ def _help(field: dict[str, Any]) -> str:
     if not all(choice in text for choice in choices):
         text += f" One of {', '.join(choices)}."
     if (default := field.get("default")) and "default" not in text.lower():
-        text += f" Default: {','.join(map(str, default)) if isinstance(default, list) else default}."
+        text += f" Default: {','.join(map(_as_typed, default if isinstance(default, list) else [default]))}."
     return text.replace("`", "").strip()

@@ -32,25 +32,33 @@ def _read_rows(trace: TraceSummary | Source, seconds: float, peak_bps: float | N
     ]
 
 
-def model_row(document: dict[str, Any]) -> Row:
+def detail_rows(rows: list[Row]) -> list[Row]:
+    """The rows of a trace, marked as those of the capture that gave the bursts."""
+    return [("", ""), *((f"Detail: {label.lower()}", text) for label, text in rows)]
+
+
+def model_row(document: dict[str, Any], profile: str | None = None) -> Row:
     """Which model it is."""
     stored = f"{document['name']} version {document['version']}, " if document["name"] else ""
-    return "Model", f"{stored}{document['kind']}, bins of {words.time(document['bin_seconds'])}"
+    what = f"the profile {profile}" if profile else document["kind"]
+    return "Model", f"{stored}{what}, bins of {words.time(document['bin_seconds'])}"
 
 
 def model_report(document: dict[str, Any], headline: str = "") -> Report:
     """A model, with those of its parameters that are single values."""
     model, rows = ModelBody.model_validate(document), [model_row(document)]
     if source := model.source:
-        rows += _read_rows(source, source.bins * model.width, source.read_as.peak_bps)
+        rows += _read_rows(source, model.duration_seconds or source.bins * model.width, model.peak_bps)
     if (mean := ("Mean", words.rate(model.mean_bps or 0))) not in rows:
-        rows.append(("Mean on the wire", mean[1]) if source else mean)
+        rows.append(("Model's mean", mean[1]) if source else mean)
     single = [
         f"{name} {value:.6g}" if isinstance(value, float) else f"{name} {value}"
         for name, value in model.parameters.items()
         if isinstance(value, int | float | str) and len(str(value)) < 40 and name not in _SHOWN_ELSEWHERE
     ]
     rows.append(("Parameters", ", ".join(single) or "see --json"))
+    if detail := model.detail:
+        rows += detail_rows(_read_rows(detail, detail.bins * model.width, detail.read_as.peak_bps))
     return Report(document, headline, [Table(rows)], model.warnings)
 
 

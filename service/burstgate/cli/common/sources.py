@@ -34,6 +34,9 @@ class Trace:
     summary: TraceSummary
     file: Path | None = None
 
+    def warns(self, code: str) -> bool:
+        return any(warning.code == code for warning in self.summary.warnings)
+
 
 @dataclass(frozen=True)
 class Model:
@@ -43,8 +46,11 @@ class Model:
     document: dict[str, Any]
     """As the user knows it: under its own name, or under none."""
     trace: Trace | None = None
-    is_adjusted: bool = False
-    """Whether the fit added what the trace does not show: a capture's bursts, or the packets of frames."""
+    detail: Trace | None = None
+    """The capture that gave the bursts, if another trace than ``trace`` did."""
+    frames: bool = False
+    """Whether the trace's bins were taken as frames."""
+    profile: str | None = None
     refit: Callable[[float], "Model | None"] = lambda _delay: None
     """The same in bins that suit a buffer of so many seconds; None if these do, or no others can be had."""
 
@@ -100,23 +106,22 @@ def find_model(
 
 def fit_model(run: Run, trace: Trace, fitting: Given) -> Model:
     """A temporary model of a trace."""
-    service, used = run.workspace, {"trace": trace}
-    if "detail" in fitting:
-        used["detail"] = find_trace(run, fitting["detail"], {})
-    query = fitting | {field: each.name for field, each in used.items()}
+    service, detail = run.workspace, find_trace(run, fitting["detail"], {}) if "detail" in fitting else None
+    query: Given = fitting | {"trace": trace.name, "detail": detail and detail.name}
     with progress("Fitting"):
         stored = service.client.fit(service.temporary_name(service.client.delete_model), **query)
-    document = stored.model_dump(mode="json") | files.UNSTORED
-    document["source"] |= {field: None for field, each in used.items() if each.file}
-    framed = fitting.get("frames", trace.summary.read_as.frames)
-    return Model(stored, document, trace, is_adjusted=framed or "detail" in used)
+    document: dict[str, Any] = stored.model_dump(mode="json") | files.UNSTORED
+    for field, used in (("source", trace), ("detail", detail)):
+        if used and used.file:
+            document[field]["trace"] = None
+    return Model(stored, document, trace, detail, bool(fitting.get("frames", trace.summary.read_as.frames)))
 
 
 def _put(run: Run, document: dict[str, Any]) -> Model:
     service = run.workspace
     with progress("Preparing"):
         stored = service.client.put_model(service.temporary_name(service.client.delete_model), document)
-    return Model(stored, stored.model_dump(mode="json") | files.UNSTORED)
+    return Model(stored, stored.model_dump(mode="json") | files.UNSTORED, profile=document.get("profile"))
 
 
 def _stored_model(run: Run, source: str, version: int | None) -> Model | None:
@@ -152,7 +157,7 @@ def _trace(run: Run, stored: TraceReply, file: Path | None) -> Trace:
 
 def _fit_file(run: Run, trace: Trace, reading: Given, fitting: Given, delay: float) -> Model:
     """A reader chooses a bin without knowing the buffer, so packets may have to be read again, finer."""
-    if "detail" in fitting or not _warns(trace, "bin_chosen"):
+    if "detail" in fitting or not trace.warns("bin_chosen"):
         return fit_model(run, trace, fitting)
 
     def finer(than: Trace, delay: float) -> Trace | None:
@@ -161,7 +166,7 @@ def _fit_file(run: Run, trace: Trace, reading: Given, fitting: Given, delay: flo
         if not (trace.file and 0 < delay < trace.summary.bin_seconds and width < than.summary.bin_seconds):
             return None
         again = _read(run, trace.file, reading | {"bin": width})
-        return None if _warns(again, "coarse_times") else again
+        return None if again.warns("coarse_times") else again
 
     def fitted(used: Trace) -> Model:
         def refit(delay: float) -> Model | None:
@@ -170,7 +175,3 @@ def _fit_file(run: Run, trace: Trace, reading: Given, fitting: Given, delay: flo
         return replace(fit_model(run, used, fitting), refit=refit)
 
     return fitted(finer(trace, delay) or trace)
-
-
-def _warns(trace: Trace, code: str) -> bool:
-    return any(warning.code == code for warning in trace.summary.warnings)
