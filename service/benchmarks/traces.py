@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from benchmarks.harness import Row
 from burstgate import queueing
@@ -74,9 +75,11 @@ def describe(judged: Floats) -> str:
     return f"{kept.mean():.1%} | {np.median(ratios):.3f} | {np.median(abs(ratios - 1)):.1%}"
 
 
-def share_row(work: str, cases: Floats, at_most: float | None = None, at_least: float | None = None) -> Row:
+def share_row(
+    work: str, cases: ArrayLike, at_most: float | None = None, at_least: float | None = None
+) -> Row:
     """In how many of some cases something was so."""
-    return Row(work, float(cases.sum()), "all", cases.size, "cases", at_most, at_least)
+    return Row(work, int(np.count_nonzero(cases)), "all", np.size(cases), "cases", at_most, at_least)
 
 
 def median_row(work: str, ratios: Floats, baseline: str, at_most: float | None = None) -> Row:

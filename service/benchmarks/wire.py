@@ -19,7 +19,8 @@ from benchmarks.traces import (
 from burstgate import models, queueing
 from burstgate.numeric.arrays import Floats
 from burstgate.queueing import Load, packet_queue, replay
-from burstgate.queueing.formulas import MOST_LOSS_WEIGHT, Formula, MultiscaleLoss, formula
+from burstgate.queueing.base import Formula
+from burstgate.queueing.formulas import MOST_LOSS_WEIGHT, MultiscaleLoss, formula
 from burstgate.queueing.packet_queue import Packets
 from burstgate.traffic import Trace
 from burstgate.traffic.readers import read_trace
@@ -89,8 +90,8 @@ def rows() -> Iterator[Row]:
         work = f"`safe` for loss, whole packets, {name}"
         yield share_row(f"{work}: targets kept", kept, at_least=0.95)
         yield median_row(f"{work}: median capacity", ratios, "the need", 1.35)
-    fluid = np.array([against_fluid(trace) for trace in traces.values()])
-    errors, safe = abs(fluid[:, :-1] - 1), fluid[:, -1]
+    fluid: Floats = np.array([against_fluid(trace) for trace in traces.values()])
+    errors, safe = np.abs(fluid[:, :-1] - 1), fluid[:, -1]
     for label, chosen in (
         ("collections left out", held_out(errors, list(traces))),
         ("the product's constants", errors[:, _WEIGHTS.index(MOST_LOSS_WEIGHT)]),

@@ -88,3 +88,17 @@ def test_safe_allows_for_the_packets_of_a_bin_coming_together():
     asked = least_capacity(load, Buffer(seconds=0.005), Target(1e-3, "loss"), "safe")
     together = Packets.of_bins(counts * 1500, 0.001, counts, at_once=True)
     assert packet_queue.loss(together, asked.capacity_bps, asked.buffer_bytes) == 0
+
+
+@pytest.mark.parametrize("calls", [10**4, 10**6])
+@pytest.mark.parametrize("limit", [2e-2, 1e-3])
+def test_very_many_calls_on_a_small_buffer_lose_what_poisson_packets_do(calls, limit):
+    trunk, buffer, goal = combine([(periodic(), calls)]), Buffer(10 * 214), Target(limit, "loss")
+    times = np.cumsum(np.random.default_rng(0).exponential(PERIOD / calls, 300_000))
+    needed = packet_queue.needed_bps(Packets(times, np.full(len(times), 214.0), times[-1]), buffer, goal)
+    assert needed < least_capacity(trunk, buffer, goal, "safe").capacity_bps < 1.2 * needed
+    assert least_capacity(trunk, buffer, goal).capacity_bps == pytest.approx(needed, rel=0.1)
+
+
+def test_two_calls_on_a_fast_link_meet_the_least_target():
+    assert tail(combine([(periodic(), 2)]), 1e11, 1e6, "safe", "loss").probability < 1e-12

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from burstgate.numeric.arrays import Floats
-from burstgate.queueing.formulas import Formula, formula
+from burstgate.queueing.base import Formula
+from burstgate.queueing.formulas import formula
 from burstgate.queueing.load import Load
 from burstgate.queueing.marginals import LEAST_PROBABILITY
 from burstgate.queueing.warnings import OVERLOAD, Doubts, about_answer, about_bins, about_capacity

@@ -113,7 +113,7 @@ class SumMarginals(Marginals):
 
     def _read(self, above: Floats, fall: Floats, rise: Floats, excess: bool) -> Floats:
         """The survival or the mean excess, at levels so far ``above`` the means."""
-        found = np.maximum(-above, RESOLUTION * self._means) if excess else (above < rise) * 1.0
+        found = np.maximum(-above, RESOLUTION * self._means) if excess else (above < rise).astype(float)
         inside = np.flatnonzero((above > -fall) & (above < rise))
         if self._flows.view == "cautious" and not excess:
             above = above - _BLUR_ALLOWANCE * (above + fall)

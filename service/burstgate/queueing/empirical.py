@@ -8,8 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from burstgate.numeric.arrays import Floats
-from burstgate.queueing.formulas import SAFE_SCALES_PER_OCTAVE
 from burstgate.queueing.marginals import KNOTS, LOG_ODDS, LOG_SURVIVAL, whole_scales
+from burstgate.queueing.safe import SAFE_SCALES_PER_OCTAVE
 from burstgate.queueing.table import TabulatedLaw
 
 _WINDOWS_WANTED = 2**16
