@@ -6,26 +6,21 @@ turns, and each figure is the median of the rounds.
 """
 
 import io
-import json
-import shutil
 import statistics
-import subprocess
 import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import httpx
 import numpy as np
-import psutil
 from fastapi import FastAPI
 
 from benchmarks.harness import Row
-from benchmarks.serving import Caller, burstgate_server, empty_server
+from benchmarks.serving import Caller, Run, burstgate_server, empty_server, wrk
 from burstgate import models
 
 _ROUNDS, _SECONDS, _CONNECTIONS = 5, 3, 16
@@ -37,19 +32,7 @@ request = function()
   local query = "?capacity=%.6fMbps&buffer=%.3fkB&method=msq"
   return wrk.format("GET", wrk.path .. query:format(7 + 20 * math.random(), 8 + 500 * math.random()))
 end
-done = function(summary, latency)
-  local errors = summary.errors
-  local failed = errors.status + errors.connect + errors.read + errors.write + errors.timeout
-  print(("[%d, %d, %d, %d]"):format(summary.requests, summary.duration, latency:percentile(99), failed))
-end
 """
-
-
-@dataclass(frozen=True)
-class _Run:
-    rate: float
-    p99_ms: float
-    cpu_us: float
 
 
 def empty_tail_app() -> FastAPI:
@@ -67,14 +50,11 @@ def empty_tail_app() -> FastAPI:
 
 
 def rows() -> Iterator[Row]:
-    if shutil.which("wrk") is None:
-        raise RuntimeError("This benchmark needs wrk: apt-get install wrk.")
     with (
         TemporaryDirectory() as folder,
         empty_server("benchmarks.http_tail:empty_tail_app") as empty,
         burstgate_server(Path(folder)) as call,
     ):
-        (script := Path(folder, "tail.lua")).write_text(_SCRIPT)
         np.save(file := io.BytesIO(), models.build("mwm", 0.01, _SHAPE).synthesize(_FITTED_BINS, seed=0))
         call("PUT", "/v1/models/mwm", {"kind": "mwm", "bin": "10ms", "parameters": _SHAPE})
         _fit(call, "measured", file.getvalue())
@@ -82,9 +62,9 @@ def rows() -> Iterator[Row]:
             call("GET", f"/v1/models/{kind}/tail?capacity=8Mbps&buffer=64kB")
             rounds = []
             for _ in range(_ROUNDS):
-                quiet = _wrk(empty, script, kind), _wrk(call, script, kind)
+                quiet = _wrk(empty, kind), _wrk(call, kind)
                 with _busy(call, file.getvalue()):
-                    rounds.append((*quiet, _wrk(call, script, kind)))
+                    rounds.append((*quiet, _wrk(call, kind)))
             bare, idle, busy = (_median(runs) for runs in zip(*rounds, strict=True))
             work = f"GET tail, {kind}"
             yield Row(work, idle.rate, "empty route", bare.rate, "requests/s", at_least=0.7)
@@ -95,20 +75,12 @@ def rows() -> Iterator[Row]:
             )
 
 
-def _wrk(server: Caller, script: Path, model: str) -> _Run:
-    url, process = f"http://127.0.0.1:{server.port}/v1/models/{model}/tail", psutil.Process(server.pid)
-    command = ["wrk", "-t1", f"-c{_CONNECTIONS}", f"-d{_SECONDS}s", "-s", str(script), url]
-    cpu_before = sum(process.cpu_times()[:2])
-    output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-    cpu = sum(process.cpu_times()[:2]) - cpu_before
-    requests, microseconds, p99, failed = json.loads(output.splitlines()[-1])
-    if failed:
-        raise RuntimeError(f"{failed} of {requests} requests failed.")
-    return _Run(requests / microseconds * 1e6, p99 / 1000, cpu / requests * 1e6)
+def _wrk(server: Caller, model: str) -> Run:
+    return wrk(server, f"/v1/models/{model}/tail", _SCRIPT, _CONNECTIONS, _SECONDS)
 
 
-def _median(runs: tuple[_Run, ...]) -> _Run:
-    return _Run(*map(statistics.median, zip(*(vars(run).values() for run in runs), strict=True)))
+def _median(runs: tuple[Run, ...]) -> Run:
+    return Run(*map(statistics.median, zip(*runs, strict=True)))
 
 
 def _fit(server: Caller, name: str, file: bytes) -> None:

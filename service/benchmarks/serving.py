@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -10,11 +11,20 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from http.client import HTTPConnection
 from pathlib import Path
-from typing import Any
+from tempfile import NamedTemporaryFile
+from typing import Any, NamedTuple
 
+import psutil
 from fastapi import FastAPI
 
 _START_SECONDS = 120
+_SUMMARY = """
+done = function(summary, latency)
+  local errors = summary.errors
+  local failed = errors.status + errors.connect + errors.read + errors.write + errors.timeout
+  print(("[%d, %d, %d, %d]"):format(summary.requests, summary.duration, latency:percentile(99), failed))
+end
+"""
 
 
 class Caller:
@@ -40,6 +50,31 @@ class Caller:
 
     def close(self) -> None:
         self._connection.close()
+
+
+class Run(NamedTuple):
+    """What wrk saw, and the server's CPU time for each request."""
+
+    rate: float
+    p99_ms: float
+    cpu_us: float
+
+
+def wrk(server: Caller, path: str, script: str, connections: int, seconds: int) -> Run:
+    """Keep some connections busy with the requests of a Lua script. Any failure is an error."""
+    if shutil.which("wrk") is None:
+        raise RuntimeError("This benchmark needs wrk: apt-get install wrk.")
+    url, process = f"http://127.0.0.1:{server.port}{path}", psutil.Process(server.pid)
+    with NamedTemporaryFile("w", suffix=".lua") as file:
+        print(script, _SUMMARY, file=file, flush=True)
+        command = ["wrk", "-t1", f"-c{connections}", f"-d{seconds}s", "--timeout=10s", "-s", file.name, url]
+        cpu_before = sum(process.cpu_times()[:2])
+        output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+        cpu = sum(process.cpu_times()[:2]) - cpu_before
+    requests, microseconds, p99, failed = json.loads(output.splitlines()[-1])
+    if failed:
+        raise RuntimeError(f"{failed} of {requests} requests failed.")
+    return Run(requests / microseconds * 1e6, p99 / 1000, cpu / requests * 1e6)
 
 
 def burstgate_server(data_dir: Path, database_url: str = "") -> AbstractContextManager[Caller]:
