@@ -118,7 +118,7 @@ class LinkTransaction:
             links.save_measurements(self.connection, link)
             saved = replace(saved, measurements=link.measurements, reported_at=link.reported_at)
         if link != saved:
-            links.save(self.connection, link)
+            links.save(self.connection, link, saved)
         return link
 
     def log(self, decision: Decision) -> None:

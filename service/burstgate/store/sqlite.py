@@ -16,7 +16,13 @@ from burstgate.store.group_commit import GroupCommit
 from burstgate.store.locks import Turnstile
 
 _BUSY_SECONDS = 5
-_WRITER_PRAGMAS = ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON", "busy_timeout = 50")
+_WRITER_PRAGMAS = (
+    "journal_mode = WAL",
+    "synchronous = FULL",
+    "foreign_keys = ON",
+    "busy_timeout = 50",
+    "temp_store = MEMORY",  # Else a group's savepoints spill into a file.
+)
 
 
 class Sqlite:
@@ -28,6 +34,7 @@ class Sqlite:
         self.engine, self._writer = _engine(url), _engine(url)
         # SQLite's own wait for the lock polls and can starve a writer, so writers queue at the turnstile.
         self._turn = Turnstile(path.with_name(f"{path.name}-lock"))
+        self._writing: Connection | None = None
         self._groups = GroupCommit(self.write)
 
         @event.listens_for(self._writer, "connect")
@@ -43,9 +50,17 @@ class Sqlite:
 
     @contextmanager
     def write(self) -> Iterator[Connection]:
-        with plain_failures(self._writer), self._turn, self._writer.begin() as connection:
-            _begin_writing(connection)
-            yield connection
+        """The one writer keeps its connection, unless its transaction fails."""
+        with plain_failures(self._writer), self._turn:
+            connection, self._writing = self._writing or self._writer.connect(), None
+            try:
+                with connection.begin():
+                    _begin_writing(connection)
+                    yield connection
+            except BaseException:
+                connection.close()
+                raise
+            self._writing = connection
 
     def transact(self, work: Callable[[Connection], Any], check: Callable[[], None]) -> Any:
         return self._groups.run(work, check)
@@ -55,6 +70,9 @@ class Sqlite:
             pass
 
     def close(self) -> None:
+        idle, self._writing = self._writing, None
+        if idle is not None:
+            idle.close()
         self.engine.dispose()
         self._writer.dispose()
 

@@ -23,7 +23,8 @@ _NAMED = links.c.name == bindparam("link")
 _ONE = Prepared(select(links).where(_NAMED))
 # FOR NO KEY UPDATE shuts out other writers, but not the check of a foreign key when a model is deleted.
 _LOCKED = Prepared(select(links).where(_NAMED).with_for_update(key_share=True))
-_UPDATE = Prepared(update(links).where(_NAMED))
+_UPDATE_STATE = Prepared(update(links).where(_NAMED))
+_UPDATE_SETTINGS = Prepared(update(links).where(_NAMED))
 _UPDATE_MEASUREMENTS = Prepared(update(links).where(_NAMED))
 _REFITTED = links.c.background_version != (
     select(models.c.latest_version).where(models.c.name == links.c.background).scalar_subquery()
@@ -64,12 +65,16 @@ def total(connection: Connection) -> int:
 def add(connection: Connection, link: Link) -> bool:
     """Store a new link; false if the name is taken."""
     statement = upsert(connection, links).on_conflict_do_nothing().returning(links.c.name)
-    return connection.execute(statement, {"name": link.name, **_values(link)}).first() is not None
+    return (
+        connection.execute(statement, {"name": link.name, **_setup(link), **_state(link)}).first() is not None
+    )
 
 
-def save(connection: Connection, link: Link) -> None:
-    """Store the new state of a locked link."""
-    _UPDATE(connection, {"link": link.name, **_values(link)})
+def save(connection: Connection, link: Link, saved: Link) -> None:
+    """Store the new state of a locked link, whose row holds ``saved``."""
+    _UPDATE_STATE(connection, {"link": link.name, **_state(link)})
+    if (link.settings, link.background) != (saved.settings, saved.background):
+        _UPDATE_SETTINGS(connection, {"link": link.name, **_setup(link)})
 
 
 def save_measurements(connection: Connection, link: Link) -> None:
@@ -85,24 +90,31 @@ def remove(connection: Connection, name: str) -> None:
     connection.execute(delete(links).where(_NAMED), {"link": name})
 
 
-def _values(link: Link) -> dict[str, Any]:
-    status = link.status
+def _setup(link: Link) -> dict[str, Any]:
     version_id, background, version = link.background or (None, None, None)
-    figures = [status.probability, status.utilization, status.critical_time_scale_seconds]
-    warnings = [[warning.code, warning.detail, warning.severity] for warning in status.warnings]
-    is_bounded = link.status_is != "unknown" and link.measurements is None
     return {
         "settings": link.settings.model_dump_json(exclude_defaults=True),
         "background": background,
         "background_version": version,
         "background_version_id": version_id,
-        "counts": json.dumps([[*ref, count, link.settling[ref]] for ref, count in link.counts.items()]),
+        "created_at": link.created_at,
+    }
+
+
+def _state(link: Link) -> dict[str, Any]:
+    status = link.status
+    figures = [status.probability, status.utilization, status.critical_time_scale_seconds]
+    warnings = [[warning.code, warning.detail, warning.severity] for warning in status.warnings]
+    is_bounded = link.status_is != "unknown" and link.measurements is None
+    return {
+        "counts": json.dumps(
+            [[*ref, count, link.settling.get(ref, 0)] for ref, count in link.counts.items()]
+        ),
         "first_expiry": link.first_expiry,
         "status": json.dumps([link.status_is, *figures, warnings]),
         "pressure": status.probability / link.settings.target if is_bounded else None,
         "admitted": link.admitted,
         "refused": link.refused,
-        "created_at": link.created_at,
     }
 
 
