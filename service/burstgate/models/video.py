@@ -41,9 +41,11 @@ class Video(SourceModel):
     i_frame_bytes: Law = Law(law="gamma", mean=30_000, shape=40)
     p_frame_bytes: Law = Law(law="lognormal", mean=10_000, shape=0.3)
     b_frame_bytes: Law = Law(law="lognormal", mean=4_000, shape=0.3)
-    scene_change_bytes: Law = Law(law="weibull", mean=40_000, shape=3)
-    scene_seconds: Law = Law(law="pareto", mean=5, shape=1.4)
-    scene_activity: Law = Law(law="gamma", mean=1, shape=6)
+    scene_change_bytes: Law = Field(
+        Law(law="weibull", mean=40_000, shape=3), description="The frame that opens a scene."
+    )
+    scene_seconds: Law = Field(Law(law="pareto", mean=5, shape=1.4), description="The rest of a scene.")
+    scene_activity: Law = Field(Law(law="gamma", mean=1, shape=6), description="A factor for each scene.")
     frames: bool = Field(False, description="Send each frame at once, in packets with headers added.")
     header_bytes: float | None = Field(None, ge=0, le=1000, description="With frames: of a packet; 54.")
 

@@ -53,13 +53,13 @@ class Web(SourceModel):
     mean: Mean | None = Field(None, description="Bytes per bin; if given, sizes and speed are scaled to it.")
     users: int = Field(50, ge=1, le=20_000)
     download_bps: float = Field(2e6, ge=1, le=1e12, description="The speed at which one user receives.")
-    main_bytes: Law = Law(law="lognormal", mean=10_000, shape=1.4)
-    inline_bytes: Law = Law(law="lognormal", mean=8_000, shape=2.0)
+    main_bytes: Law = Field(Law(law="lognormal", mean=10_000, shape=1.4), description="A page's main object.")
+    inline_bytes: Law = Field(Law(law="lognormal", mean=8_000, shape=2.0), description="An in-line object.")
     inline_objects: float = Field(5.5, ge=0, le=500, description="The mean number on a page.")
     inline_objects_shape: float = Field(0.25, ge=0.1, le=1e6, description="The shape of their gamma law.")
-    gap_seconds: Law = Law(law="gamma", mean=0.2, shape=0.5)
-    active_off_seconds: Law = Law(law="weibull", mean=10, shape=0.8)
-    idle_off_seconds: Law = Law(law="pareto", mean=120, shape=1.5)
+    gap_seconds: Law = Field(Law(law="gamma", mean=0.2, shape=0.5), description="The pause before each.")
+    active_off_seconds: Law = Field(Law(law="weibull", mean=10, shape=0.8), description="Reading a page.")
+    idle_off_seconds: Law = Field(Law(law="pareto", mean=120, shape=1.5), description="Being away.")
     idle_share: float = Field(0.1, ge=0, le=1, description="The share of pages after which the user is idle.")
 
     def _check_parameters(self) -> None:
