@@ -7,7 +7,8 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from burstgate import units
 
-Layout = Literal["packets", "series", "counter"]
+Layout = Literal["packets", "series", "counter", "flows"]
+TimeUnit = Literal["s", "ms", "us", "ns", "min", "h", "d"]
 
 
 class ReadOptions(BaseModel):
@@ -25,7 +26,7 @@ class ReadOptions(BaseModel):
         "Default: the step of a series, or a width chosen for packets.",
     )
     layout: Layout | None = Field(
-        None, description="What a row is: one packet, one step of a series, or a reading of a counter."
+        None, description="What a row is: a packet, a step of a series, a reading of a counter, or a flow."
     )
     time_column: str | None = Field(
         None, description="The column of times: a header name, a number from 1, or `none` to use row order."
@@ -54,7 +55,7 @@ class ReadOptions(BaseModel):
         "a label's value, or `all` for their sum.",
     )
     sheet: str | None = Field(None, description="The sheet of a workbook: its name, or a number from 1.")
-    time_unit: Literal["s", "ms", "us", "ns", "min", "h", "d"] | None = Field(
+    time_unit: TimeUnit | None = Field(
         None, description="Unit of numeric times. Default: what the header or the size of an epoch time says."
     )
     date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
@@ -81,6 +82,32 @@ class ReadOptions(BaseModel):
     )
     counter_bits: int | None = Field(
         None, description="Width at which a counter wraps: 32 or 64. Default: found from its name and values."
+    )
+    path: str | None = Field(
+        None, description="The list to read where a JSON document has several: its keys, joined by dots."
+    )
+    times: Literal["stamps", "joined", "since_previous", "until_next"] | None = Field(
+        None,
+        description="What the times are: time stamps to believe even where they step back (`stamps`), those "
+        "of recordings that follow each other (`joined`), "
+        "or gaps between rows (`since_previous`, `until_next`).",
+    )
+    duration_column: str | None = Field(
+        None, description="The column of each flow's duration or end: a name, a number from 1, or `none`."
+    )
+    duration_unit: TimeUnit | None = Field(
+        None, description="Unit of the durations. Default: what the header says, else seconds."
+    )
+    sampling: float | None = Field(
+        None,
+        ge=1,
+        le=2**32,
+        description="One packet in this many was recorded. Default: the table's sampling rate, else 1.",
+    )
+    outliers: Literal["keep", "drop"] | None = Field(
+        None,
+        description="What becomes of a few values over 100 times all others. "
+        "Default: they are kept, unless they are too high to be traffic.",
     )
 
     @field_validator("*", mode="before")
@@ -147,6 +174,10 @@ class ReadAs(BaseModel):
     sheet: str | None = Field(default=None, description="The sheet of a workbook.")
     series: str | None = Field(default=None, description="The series read, where the file labels it.")
     interfaces: list[str] | None = Field(default=None, description="The interfaces read from a capture.")
+    tool: str | None = Field(default=None, description="The tool whose columns and units were recognised.")
+    path: str | None = Field(default=None, description="The list read from a nested JSON document.")
+    duration_column: str | None = Field(default=None, description="The column that gave the flows' lengths.")
+    sampling_column: str | None = Field(default=None, description="The column that multiplied the amounts.")
     frames: bool = Field(default=False, description="Whether each bin holds the payload of one video frame.")
     peak_bps: float | None = Field(
         default=None, description="The rate in the fullest bin. Null if an older release read the file."

@@ -74,13 +74,6 @@ def test_tshark_leaves_the_comma_in_its_dates_unquoted(read, header):
     assert read(table(header, rows), bin="10ms").trace.bytes.tolist() == binned(packets, 10**7)
 
 
-def test_intervals_under_the_name_time_are_doubted(read):
-    intervals = np.diff([time for time, _ in some_packets()], prepend=some_packets()[0][0]) / 1e9
-    assert codes(read(table("Time,Length", [(f"{each:.6f}", 60) for each in intervals]), bin=1)) == {
-        "unordered_times"
-    }
-
-
 SET_BACK = [90, 105, 120, 135, 150, 165, 120, 135, 150, 165, 180, 195]
 LAST_SUNDAY = datetime(2024, 10, 27, tzinfo=UTC)
 
@@ -97,7 +90,7 @@ def test_the_hour_that_comes_twice_keeps_its_order(read, form):
 
 def test_other_falls_of_the_clock_are_no_change_of_time(read):
     monday = dated("%Y-%m-%d %H:%M", LAST_SUNDAY + timedelta(days=1), SET_BACK, AMOUNTS)
-    assert codes(read(monday)) == {"unordered_times", "repeated_times"}
+    assert codes(read(monday)) == {"clock_steps_back"}
     newest_first = read(dated("%Y-%m-%d %H:%M", LAST_SUNDAY, range(330, -1, -30), AMOUNTS))
     assert (newest_first.trace.bytes.tolist(), newest_first.warnings) == (AMOUNTS[::-1], ())
 

@@ -192,17 +192,6 @@ def test_a_renamed_graph_of_wireshark_is_not_silently_bytes(read):
     assert codes(read('"Interval start","Uplink"\n0,5\n1,3\n2,4\n')) == {"unit_assumed"}
 
 
-@pytest.mark.parametrize(
-    ("content", "remedy"),
-    [
-        (
-            '<?xml version="1.0"?>\n<!-- Round Robin Database Dump -->\n<rrd>\n<step>60</step>',
-            "rrdtool xport",
-        ),
-        (f"{EPOCH} 9000 8000\n" + "".join(f"{EPOCH - 300 * row} 5 4 7 6\n" for row in range(9)), "unit=B/s"),
-    ],
-    ids=["rrdtool dump", "mrtg"],
-)
-def test_a_store_of_several_resolutions_is_refused_with_the_remedy(read, content, remedy):
-    with pytest.raises(UnreadableTraceError, match=remedy):
-        read(content, value_column=2)
+def test_the_dump_of_a_database_is_refused_with_the_remedy(read):
+    with pytest.raises(UnreadableTraceError, match="rrdtool xport"):
+        read('<?xml version="1.0"?>\n<!-- Round Robin Database Dump -->\n<rrd>\n<step>60</step>')

@@ -66,7 +66,7 @@ PACKERS = {
 @pytest.mark.parametrize("compression", [None, *PACKERS])
 @pytest.mark.parametrize("name", SAMPLES)
 def test_each_format_is_recognised_under_each_compression(read, name, compression):
-    reading = read(PACKERS.get(compression, bytes)(SAMPLES[name]), bin=60)
+    reading = read(PACKERS.get(compression, bytes)(SAMPLES[name]), bin=60, unit="bytes")
     assert (reading.trace.bytes.tolist(), reading.warnings) == (AMOUNTS, ())
     assert (reading.read_as.format, reading.read_as.compression) == (name.split()[0], compression)
 

@@ -12,6 +12,7 @@ import zstandard
 from burstgate.errors import BurstgateError
 from burstgate.traffic.readers import ReadLimits
 from tests.support import traffic_files as files
+from tests.support.tool_outputs import SAMPLES
 from tests.support.traffic_files import AMOUNTS, table, timed
 
 PACKETS = files.some_packets(12)
@@ -50,6 +51,10 @@ SEEDS = {
     "no year": table("time,bytes", [(f"Dec 31 23:{row:02}:00", n) for row, n in ROWS]),
     "in turn": table("t,if,bps", [(30 * (row // 2) + row % 2, "ab"[row % 2], n) for row, n in ROWS[:5]]),
 }
+SEEDS |= {
+    name: SAMPLES[name].content for name in ("iperf 3", "cloudwatch count", "graphite", "elasticsearch")
+}
+SEEDS["flows"] = table("ts,duration,sampling_rate,bytes", [(row**2, row, 8, n) for row, n in ROWS])
 SPLICES = [
     *b'\n , ; " \t \r - . : # [ ] { } 0 e999 1e308 e-320 nan null 2024-01-01 Total'.split(b" "),
     *(
@@ -73,6 +78,7 @@ OPTIONS = [
     {"layout": "packets", "time_column": 1, "value_column": 2},
     {"layout": "series", "time_unit": "d", "decimal": "comma"},
     {"series": "all", "unit": "pps", "packet_size": 100},
+    {"times": "until_next", "outliers": "drop", "sampling": 10},
     {"bin": 1, "time_column": "none", "delimiter": "space", "date_order": "ymd"},
 ]
 

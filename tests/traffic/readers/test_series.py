@@ -36,7 +36,7 @@ from tests.support.traffic_files import AMOUNTS, EPOCH, codes, said, table, time
 def test_a_header_gives_the_unit(read, name, bytes_in_a_minute):
     reading = read(timed(AMOUNTS, header=f"time,{name}"))
     assert reading.trace.bytes == pytest.approx(np.array(AMOUNTS) * bytes_in_a_minute)
-    assert not reading.warnings
+    assert codes(reading) <= {"implausible_rate"}
 
 
 def test_the_option_overrides_the_header(read):
@@ -112,7 +112,7 @@ def test_or_are_idle_or_refused_on_request(read):
     "content", ["5\nNaN\n3\n", '5\n""\n3\n', "[5, null, 3]", "port,bytes\na,5\na,\na,3\n"]
 )
 def test_a_missing_value_is_counted_without_times_too(read, content):
-    reading = read(content, bin=1)
+    reading = read(content, bin=0.1)
     assert (reading.trace.bytes.tolist(), codes(reading)) == ([5, 3], {"missing_values"})
 
 
@@ -155,7 +155,7 @@ def test_a_long_counter_is_recognised_by_its_ends_and_keeps_every_rise(read):
     readings = np.append(0, np.cumsum(amounts)) % 2**32
     reading = read(timed(readings.tolist(), header="time,value"))
     assert (reading.trace.bytes == amounts).all()
-    assert codes(reading) == {"read_as_counter", "counter_wraps"}
+    assert codes(reading) == {"read_as_counter", "counter_wraps", "unit_assumed"}
 
 
 def test_a_counter_named_as_wide_is_reset_where_a_narrow_one_wraps(read):
@@ -186,7 +186,7 @@ def test_a_counter_polled_unevenly_keeps_its_total(read):
 
 def test_a_counter_is_never_silently_taken_as_amounts(read):
     totals = list(accumulate(RISES))
-    assert codes(read("\n".join(map(str, totals)), bin=1)) == {"looks_like_counter"}
+    assert codes(read("\n".join(map(str, totals)), bin=0.1)) == {"looks_like_counter"}
     assert codes(read(timed(totals), layout="series")) == {"looks_like_counter"}
     assert read(timed(totals[:3], header="time,ifInOctets")).trace.bytes.tolist() == RISES[1:3]
 

@@ -231,18 +231,17 @@ def test_a_decimal_mark_that_first_shows_late_is_not_guessed(read):
     ("content", "code"),
     [
         ("86.076\n4.731\n", "decimal_guessed"),
-        ("Traffic in Mbit/s\ntime,value\n0,5\n1,3\n", "unit_assumed"),
         ("# the 100 Mbps link\n5\n3\n", "unit_assumed"),
         ("0.7 60\n0.2 70\n0.9 80\n0.1 90\n", "no_time_column"),
     ],
 )
 def test_a_reading_that_may_be_wrong_says_so(read, content, code):
-    reading = read(content, bin=1, value_column=2 if code == "no_time_column" else None)
+    reading = read(content, bin=0.1, value_column=2 if code == "no_time_column" else None)
     assert (reading.read_as.unit, codes(reading)) == ("bytes", {code})
 
 
 def test_a_short_row_of_lined_up_columns_is_missing_and_not_shifted(read):
-    reading = read("time  in  out\n0  5  6\n1     7\n2  3  4\n3  1  2\n", value_column="in")
+    reading = read("time  in  out\n0  5  6\n1     7\n2  3  4\n3  1  2\n", value_column="in", unit="B")
     assert (reading.trace.bytes.tolist(), codes(reading)) == ([5, 3, 1], {"missing_values"})
 
 

@@ -13,7 +13,7 @@ ROWS = [[EPOCH, 8], [EPOCH + 60, 4], [EPOCH + 120, 6]]
 @pytest.mark.parametrize(
     ("name", "bytes_in_a_minute"),
     [
-        ("rxkB/s", 60e3),
+        ("inkB/s", 60e3),
         ("rxkbytes", 1e3),
         ("inbps", 60 / 8),
         ("TXMbps", 60e6 / 8),

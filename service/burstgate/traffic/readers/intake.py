@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from burstgate.errors import AmbiguousTraceError, InvalidRequestError, LimitExceededError
 from burstgate.schemas.reading import ReadOptions
-from burstgate.warnings import BurstgateWarning
+from burstgate.warnings import BurstgateWarning, Severity
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,9 +33,15 @@ class Intake:
     limits: ReadLimits
     warnings: dict[str, BurstgateWarning] = field(default_factory=dict)
 
-    def warn(self, code: str, detail: str) -> None:
+    def warn(self, code: str, detail: str, severity: Severity | None = None) -> None:
         """Note a warning. A second pass over the file replaces the note of the first."""
-        self.warnings[code] = BurstgateWarning(code, detail)
+        self.warnings[code] = (
+            BurstgateWarning(code, detail, severity) if severity else BurstgateWarning(code, detail)
+        )
+
+    def quiet(self) -> "Intake":
+        """For a look at the file whose warnings do not count."""
+        return Intake(self.options, self.limits)
 
     def check_bins(self, bins: float, cause: str, remedy: str = "Send a shorter stretch.") -> None:
         """Refuse a trace of this many bins if that is past the limit."""
@@ -54,7 +60,16 @@ class Intake:
 
 def ambiguous(detail: str, option: str, choices: Sequence[str] = ()) -> AmbiguousTraceError:
     """The error for a file that ``option`` would settle."""
-    return AmbiguousTraceError(detail, option=option, choices=[choice[:200] for choice in choices[:100]])
+    return AmbiguousTraceError(detail, option=option, choices=_offered(choices))
+
+
+def misfit(detail: str, option: str, choices: Sequence[str]) -> InvalidRequestError:
+    """The error for a value of ``option`` that the file does not have."""
+    return InvalidRequestError(detail, option=option, choices=_offered(choices))
+
+
+def _offered(choices: Sequence[str]) -> list[str]:
+    return [choice[:500] for choice in choices[:100]]
 
 
 def listed(names: Iterable[str]) -> str:

@@ -1,8 +1,10 @@
 """Packets into bins, a batch at a time, so that memory follows the bins and not the packets."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,12 +13,14 @@ from burstgate.errors import UnreadableTraceError
 from burstgate.numeric.arrays import Floats, Ints
 from burstgate.traffic.readers.intake import Intake, ambiguous, spoken
 from burstgate.traffic.readers.times import NANOSECONDS
+from burstgate.traffic.readers.times.setbacks import Fall, Falls, moved, steps_back
 from burstgate.traffic.trace import Trace
 
 _FINE_BIN = 1e-3
 """Fine enough for buffers from 5 ms."""
 _MOST_CHOSEN_BINS = 7_200_000
 _RESOLUTION_SAMPLE = 4096
+_STEP_SAMPLE, _LEAST_STEP = 2**18, 8
 
 
 class Packets(NamedTuple):
@@ -25,6 +29,11 @@ class Packets(NamedTuple):
     times: Ints
     sizes: Floats
     counts: Floats | None = None
+    clock: Hashable = None
+    """Tells apart the interfaces of a capture, whose times need not be in step."""
+
+
+Batches = Callable[[], Iterable[Packets]]
 
 
 @dataclass
@@ -81,21 +90,23 @@ class _Bins:
         return new
 
 
-def bin_packets(batches: Callable[[], Iterable[Packets]], intake: Intake, subject: str) -> tuple[Trace, int]:
+def bin_packets(
+    batches: Batches,
+    intake: Intake,
+    subject: str,
+    are_concurrent: Callable[[int], bool] = lambda stretches: False,
+) -> tuple[Trace, int]:
     """The trace, whose first bin starts at the earliest packet, and the number of entries read.
 
     One pass does when the width is given and the earliest packet is in the first batch; else it takes two.
     """
-    width = intake.options.bin
-    extent, bins = _Extent(), None
-    for batch in (batch for batch in batches() if len(batch.times)):
-        is_first = not extent.count
-        extent.cover(batch.times)
-        if width is not None:
-            _check_span(extent, width, intake)
-            bins = _Bins(extent.first, width) if is_first else bins
-            if bins is not None and bins.origin == extent.first:
-                bins.add(batch)
+    clocks: dict[Hashable, Falls] = defaultdict(Falls)
+    extent, bins = _first_pass(batches, clocks, intake)
+    if intake.options.times != "stamps" and (steps := _steps_back(batches, clocks, are_concurrent, intake)):
+        batches = partial(_straightened, batches, steps)
+        extent, bins = _first_pass(batches, defaultdict(Falls), intake)
+    if width := intake.options.bin:
+        _check_span(extent, width, intake)
     if not extent.count:
         raise UnreadableTraceError(f"{subject} holds no packets: send one with traffic in it.")
     if bins is None or bins.origin != extent.first:
@@ -105,6 +116,59 @@ def bin_packets(batches: Callable[[], Iterable[Packets]], intake: Intake, subjec
     trace = Trace(bins.bytes[: bins.used], bins.width, bins.packets[: bins.used])
     _doubt_times(trace, extent, intake)
     return trace, extent.count
+
+
+def _first_pass(
+    batches: Batches, clocks: dict[Hashable, Falls], intake: Intake
+) -> tuple[_Extent, _Bins | None]:
+    width = intake.options.bin
+    extent, bins = _Extent(), None
+    for batch in (batch for batch in batches() if len(batch.times)):
+        is_first = not extent.count
+        extent.cover(batch.times)
+        clocks[batch.clock].watch(batch.times)
+        if width is None:
+            continue
+        if extent.seconds / width >= intake.limits.max_bins:
+            bins = None
+            if not any(falls.found for falls in clocks.values()):
+                _check_span(extent, width, intake)
+        elif is_first:
+            bins = _Bins(extent.first, width)
+        if bins is not None and bins.origin == extent.first:
+            bins.add(batch)
+    return extent, bins
+
+
+def _steps_back(
+    batches: Batches, clocks: dict[Hashable, Falls], are_concurrent: Callable[[int], bool], intake: Intake
+) -> dict[Hashable, list[Fall]]:
+    """Where each clock steps back. If one may, this takes a pass for a sample of its times."""
+    strides = {clock: 1 + falls.rows // _STEP_SAMPLE for clock, falls in clocks.items() if falls.are_few}
+    samples: dict[Hashable, list[Ints]] = defaultdict(list)
+    for row, batch in _numbered(batches) if strides else ():
+        if stride := strides.get(batch.clock):
+            samples[batch.clock].append(batch.times[-row % stride :: stride].copy())
+    found = {
+        clock: steps_back(
+            clocks[clock], np.concatenate(samples[clock]), stride, _LEAST_STEP, are_concurrent, intake
+        )
+        for clock, stride in strides.items()
+    }
+    return found if any(found.values()) else {}
+
+
+def _straightened(batches: Batches, steps: dict[Hashable, list[Fall]]) -> Iterator[Packets]:
+    for row, batch in _numbered(batches):
+        yield batch._replace(times=moved(batch.times, row, steps.get(batch.clock, [])))
+
+
+def _numbered(batches: Batches) -> Iterator[tuple[int, Packets]]:
+    """Each batch with the number of its clock's packets before it."""
+    rows: Counter[Hashable] = Counter()
+    for batch in batches():
+        yield rows[batch.clock], batch
+        rows[batch.clock] += len(batch.times)
 
 
 def _bin_of(offsets: Ints, width: float) -> Ints:

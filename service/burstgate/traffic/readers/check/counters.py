@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from burstgate.errors import UnreadableTraceError
 from burstgate.numeric.arrays import Floats
+from burstgate.traffic.readers.check.readings import garbage
 from burstgate.traffic.readers.intake import Intake, counted
 
 # A wrap or a restart is believed if it implies at most this many times the highest rate seen elsewhere.
@@ -24,6 +25,9 @@ def likeness(values: Floats, named: bool) -> Literal["sure", "maybe", "no"]:
     )
     values = values[~np.isnan(values)]
     moves = np.diff(values)
+    if 0 < np.count_nonzero(moves < 0) * 8 < len(moves):
+        values = values[~garbage(values)]
+        moves = np.diff(values)
     rises, peaks = moves[moves > 0], values[:-1][moves < 0]
     if not len(rises):
         return "sure" if named and len(values) > 1 and not len(peaks) else "no"

@@ -1,11 +1,13 @@
-"""Several series in one table that share no times, because a poller asks each interface in turn."""
+"""Several series in one table: told apart by labels, and polled at the same times or in turn."""
 
-from dataclasses import replace
+import math
 
 import numpy as np
 
-from burstgate.traffic.readers.columns.labels import label_columns, labels_in
-from burstgate.traffic.readers.columns.names import names_source
+from burstgate.errors import UnreadableTraceError
+from burstgate.traffic.readers.check.counters import likeness
+from burstgate.traffic.readers.columns.labels import choices_of, label_columns, labels_in
+from burstgate.traffic.readers.columns.names import names_counter, names_source
 from burstgate.traffic.readers.columns.rows import RowReader, Rows
 from burstgate.traffic.readers.intake import ambiguous, listed
 from burstgate.traffic.readers.times import NANOSECONDS
@@ -13,41 +15,105 @@ from burstgate.traffic.readers.times.spacing import spacing_of
 
 # Labels that come round faster than this are no polls, nor are those as slow as the days of the week.
 _POLLS = (NANOSECONDS // 2, 12 * 3600 * NANOSECONDS)
+_LABELS_JUDGED, _ROWS_JUDGED, _MOST_IN_TURN = 3, 2**13, 8
+
+
+def refuse_mixture(reader: RowReader, rows: Rows) -> None:
+    """Rows that share their times are several series, if the labels suffice to tell them apart."""
+    table, options = reader.table, reader.intake.options
+    if rows.times is None or options.repeats or options.series == "all" or options.times == "joined":
+        return
+    if (rows.times[1:] > rows.times[:-1]).all():
+        return
+    rows_per_time = _rows_per_time(rows) - 0.01
+    if rows_per_time < 1.1:
+        return
+    labels = labels_in(table, reader.columns)
+    sizes = {at: len(found) for at, found in labels.items() if len(found) > 1 and at not in reader.only}
+    if math.prod(sizes.values()) < rows_per_time:
+        return
+    firsts = {at: reader.first(reader.only | {at: labels[at][0]}) for at in sizes}
+    # The column that parts the rows best. One with many values, such as a row's number, parts them by chance.
+    column = min(sizes, key=lambda at: (round(_rows_per_time(firsts[at])), sizes[at]))
+    choices, own = choices_of(table, labels, column, reader.only), firsts[column]
+    are_counters = own and likeness(own.values, names_counter(table.names[reader.columns.value])) == "sure"
+    total = [] if are_counters or reader.only or options.layout == "counter" else ["all"]
+    raise ambiguous(
+        f"The table holds several series, by column {table.label(column)!r}: "
+        f"set series to one of {listed(choices)}{', or to all for their sum' * len(total)}.",
+        "series",
+        choices + total,
+    )
+
+
+def _rows_per_time(rows: Rows | None) -> float:
+    if rows is None or rows.times is None:
+        return 1.0
+    return len(rows.times) / (1 + int(np.count_nonzero(np.diff(np.sort(rows.times)))))
 
 
 def refuse_staggered(reader: RowReader, rows: Rows) -> None:
-    """``rows`` are in the file's order. They are several series if one label's have a longer, even step."""
+    """``rows`` are in the file's order. They are several series if each label's have a longer, even step."""
     table, options = reader.table, reader.intake.options
-    if reader.times is None or reader.only or options.repeats:
+    if reader.times is None or options.repeats or options.times == "joined":
         return
     # In a file that is in order, series that overlap in time show in its first rows.
     is_stacked = rows.times is not None and bool((rows.times[1:] < rows.times[:-1]).any())
     suspects = {
-        each.at
+        each.at: list(dict.fromkeys(filter(None, each.cells)))
         for each in label_columns(reader.columns)
         if (is_stacked or 1 < len(set(each.cells)) < len(each.cells))
         and (rows.times is not None or names_source(table.names[each.at]))
+        and each.at not in reader.only
     }
-    if not suspects:
-        return
-    step, uneven = _pace(rows)
-    for column, labels in labels_in(table, reader.columns).items():
+    step, uneven = _pace(rows) if suspects else (0.0, 0.0)
+    for column, seen in suspects.items():
         # A poller pauses in each round. Labels that take turns without a pause need a name to be series.
-        pauses = uneven * len(labels) >= 0.5
-        if column not in suspects or len(labels) < 2 or not (pauses or names_source(table.names[column])):
+        pauses = uneven * max(len(seen), 2) >= 0.5 or (is_stacked and uneven > 0)
+        if not seen or not (pauses or names_source(table.names[column])):
             continue
-        quiet = replace(reader.intake, warnings={})
-        own = next(iter(replace(reader, only=(column, labels[0]), intake=quiet)), None)
-        if own is None or own.times is None or len(own.times) < 3:
+        own = (reader.first(reader.only | {column: label}) for label in seen[:_LABELS_JUDGED])
+        if not all(each and _is_polled(each, rows, step) for each in own):
             continue
-        spacing = spacing_of(np.diff(np.sort(own.times)).astype(np.int64))
-        if spacing and spacing.single >= 0.8 and max(_POLLS[0], 1.5 * step) <= spacing.step <= _POLLS[1]:
+        labels = labels_in(table, reader.columns)
+        if len(labels.get(column, ())) > 1:
+            choices = choices_of(table, labels, column, reader.only)
             raise ambiguous(
                 f"The table holds several series, by column {table.label(column)!r}, at different times, "
-                f"so they cannot be added: set series to one of {listed(labels)}.",
+                f"so they cannot be added: set series to one of {listed(choices)}.",
                 "series",
-                labels,
+                choices,
             )
+
+
+def refuse_counters_in_turn(reader: RowReader, rows: Rows) -> None:
+    """Without labels, counters that take turns show by every second or third value rising."""
+    values = rows.values[:_ROWS_JUDGED]
+    if reader.intake.options.series == "all":
+        return
+    if reader.intake.options.layout in ("series", "packets") or np.count_nonzero(
+        np.diff(values) < 0
+    ) * 10 < len(values):
+        return
+    for count in range(2, min(_MOST_IN_TURN, len(values) // 16) + 1):
+        moves = values[count:] - values[:-count]
+        if (moves >= 0).all() and np.count_nonzero(moves) * 2 > len(moves):
+            raise UnreadableTraceError(
+                f"The values look like {count} counters that take turns, with no label to tell their series "
+                "apart: add a column that names each row's interface, or set layout=series for amounts."
+            )
+
+
+def _is_polled(own: Rows, rows: Rows, step: float) -> bool:
+    """Whether one label's rows come at a slow and even pace, or rise as the table's rows do not."""
+    if own.times is None or len(own.times) < 3:
+        return False
+    spacing = spacing_of(np.diff(np.sort(own.times)).astype(np.int64))
+    if spacing is None or spacing.step < max(_POLLS[0], 1.5 * step):
+        return False
+    if spacing.single >= 0.8 and spacing.step <= _POLLS[1]:
+        return True
+    return likeness(own.values, False) == "sure" and likeness(rows.values, False) != "sure"
 
 
 def _pace(rows: Rows) -> tuple[float, float]:

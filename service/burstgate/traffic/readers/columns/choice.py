@@ -1,18 +1,28 @@
 """Which column holds the times, which the amounts, and which the packet counts."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
 
 from burstgate.errors import InvalidRequestError, UnreadableTraceError
-from burstgate.traffic.readers.columns.names import Role, is_only_direction
+from burstgate.traffic.readers.columns.names import (
+    TRAFFIC,
+    Role,
+    is_only_direction,
+    names_duration,
+    names_end,
+)
 from burstgate.traffic.readers.columns.profiles import Profile, profile_of
-from burstgate.traffic.readers.intake import Intake, ambiguous, listed
+from burstgate.traffic.readers.intake import Intake, ambiguous, listed, misfit
 from burstgate.traffic.readers.parse.cells import Kind
-from burstgate.traffic.readers.parse.table import Table
+from burstgate.traffic.readers.parse.table import Column, Table
 from burstgate.traffic.readers.times.dates import form_of
 
 _CLOCK = re.compile(r"(?<![\w:.])\d\d?:\d\d:\d\d(?![\w:])")
 _FORMATTED = re.compile(r"[\d.,]{1,20} ?[A-Za-z%/]{1,8}")
+_MOST_BESIDE_TIMES = 8
 _VALUE_RANKS = (
     {Role.AMOUNT, Role.SIZE},
     {Role.PART_SIZE},
@@ -30,6 +40,8 @@ class Columns:
     time: tuple[int, ...]
     value: int
     packets: int | None
+    duration: int | None
+    """How long each row lasted, or when it ended."""
 
     @property
     def spare(self) -> list[Profile]:
@@ -41,6 +53,8 @@ class Columns:
 def choose_columns(table: Table, intake: Intake) -> Columns:
     """The caller's choices, then the format's, then what the names and the cells show."""
     profiles = [profile_of(table, at) for at in range(len(table.names))]
+    for at in table.hints.date_parts:
+        profiles[at] = replace(profiles[at], role=Role.TIME)
     time, value, packets = (_given(table, intake, f"{role}_column") for role in ("time", "value", "packets"))
     value = table.hints.value_column if value is None else value
     time = table.hints.time_column if intake.options.time_column is None else time
@@ -65,30 +79,89 @@ def choose_columns(table: Table, intake: Intake) -> Columns:
         and [each.at for each in amounts] == [value]
     ):
         packets = counts[0]
+    spare = [each for each in free if each.at not in (value, packets)]
+    if not times and intake.options.time_column is None and not any(table.names):
+        for each in (each for each in spare[:1] if each.has_fractions):
+            intake.warn(
+                "no_time_column",
+                f"Column {each.at + 1} is not in order, so each row is read as one bin: "
+                f"set time_column={each.at + 1} if it holds times, or the gaps between rows.",
+            )
+    duration = _duration(table, spare, intake) if times else None
+    if duration in (value, *times):
+        raise InvalidRequestError("duration_column must differ from the columns of times and of values.")
+    return Columns(profiles, times, value, packets, duration)
+
+
+def with_packet_counts(table: Table, intake: Intake) -> Table:
+    """A list of times alone gets a column that counts one packet in each row."""
+    options = intake.options
+    profiles = [profile_of(table, at) for at in range(min(len(table.names), _MOST_BESIDE_TIMES + 1))]
+    filled = [each for each in profiles if each.kind in (Kind.NUMBER, Kind.DATE)]
     if (
-        not times
-        and intake.options.time_column is None
-        and value
-        and not any(table.names)
-        and profiles[0].has_fractions
+        len(filled) != 1
+        or len(profiles) > _MOST_BESIDE_TIMES
+        or options.value_column
+        or options.time_column == "none"
     ):
-        intake.warn(
-            "no_time_column",
-            "Column 1 is not in order, so each row is read as one bin: set time_column=1 if it holds times.",
+        return table
+    [times] = filled
+    is_named = times.role is Role.TIME and times.runs_like_time
+    is_given = options.time_column and _given(table, intake, "time_column") == times.at
+    is_bare = options.layout == "packets" and times.role not in TRAFFIC
+    if not (is_named or is_given or is_bare or times.kind is Kind.DATE):
+        return table
+    if any(
+        each.role in TRAFFIC or any(map(_FORMATTED.fullmatch, each.cells))
+        for each in profiles
+        if each is not times
+    ):
+        return table
+    if options.packet_size is None:
+        raise UnreadableTraceError(
+            "The table has times but no amounts of traffic: add a column of them, "
+            "or set packet_size if each row is a packet.",
+            option="packet_size",
+            choices=[],
         )
-    return Columns(profiles, times, value, packets)
+    table = table.with_column("packets", [times.at], _ones)
+    hints = replace(table.hints, layout="packets", time_column=times.at, value_column=len(table.names) - 1)
+    return replace(table, hints=hints)
+
+
+def _ones(times: Column) -> Column:
+    return pa.array(np.ones(len(times)), mask=np.asarray(times.is_null()))
+
+
+def _duration(table: Table, spare: list[Profile], intake: Intake) -> int | None:
+    if intake.options.duration_column:
+        return _given(table, intake, "duration_column")
+    ends = (
+        each
+        for each in spare
+        if names_end(table.names[each.at])
+        and each.role not in TRAFFIC
+        and each.kind in (Kind.NUMBER, Kind.DATE)
+    )
+    lengths = (each for each in spare if names_duration(table.names[each.at]) and each.kind is Kind.NUMBER)
+    return next(
+        (
+            each.at
+            for each in (*lengths, *ends)
+            if each.runs_like_time or names_duration(table.names[each.at])
+        ),
+        None,
+    )
 
 
 def _given(table: Table, intake: Intake, option: str) -> int | None:
     wanted = getattr(intake.options, option)
     if wanted is None:
         return None
-    plain = " ".join(wanted.split())
-    names = [" ".join(name.split()) for name in table.names]
-    if plain.isascii() and plain.isdigit() and 1 <= int(plain) <= len(names):
+    plain = wanted.strip()
+    if plain.isascii() and plain.isdigit() and 1 <= int(plain) <= len(table.names):
         return int(plain) - 1
-    found = [at for at, name in enumerate(names) if name == plain]
-    found = found or [at for at, name in enumerate(names) if name.casefold() == plain.casefold()]
+    found = table.called(plain)
     if len(found) > 1:
         numbers = [str(at + 1) for at in found]
         raise ambiguous(
@@ -96,8 +169,8 @@ def _given(table: Table, intake: Intake, option: str) -> int | None:
         )
     if found or (plain.lower() == "none" and option != "value_column"):
         return found[0] if found else None
-    labels = listed(map(table.label, range(len(names))))
-    raise InvalidRequestError(f"{option} {wanted!r} is not a column: the table has {labels}.", option=option)
+    labels = [table.label(at) for at in range(len(table.names))]
+    raise misfit(f"{option} {wanted!r} is not a column: the table has {listed(labels)}.", option, labels)
 
 
 def _time(table: Table, free: list[Profile], has_value: bool, intake: Intake) -> int | None:
@@ -106,8 +179,12 @@ def _time(table: Table, free: list[Profile], has_value: bool, intake: Intake) ->
         each for each in free if each.kind is Kind.DATE or (each.role is Role.TIME and len(table.names) > 1)
     ]
     if named:
+        starts = [
+            each for each in named if each.kind is not Kind.TEXT and not names_end(table.names[each.at])
+        ]
         return max(
-            named, key=lambda each: (each.kind is not Kind.TEXT, each.runs_like_time, len(set(each.cells)))
+            starts or named,
+            key=lambda each: (each.kind is not Kind.TEXT, each.runs_like_time, len(set(each.cells))),
         ).at
     if len(numeric) + has_value < 2:
         return None
@@ -171,18 +248,24 @@ def _value(table: Table, free: list[Profile]) -> int:
     numeric = [
         each
         for each in numeric
-        if each.role not in (Role.TIME, Role.INTERVAL, Role.INDEX)
+        if each.role not in (Role.TIME, Role.INTERVAL, Role.INDEX, Role.SAMPLING)
         or not (len(table.names) > 1 or each.runs_like_time)
     ]
     if len(numeric) > 1:
         numeric = [
             each for each in numeric if each.role is not Role.UNKNOWN or not each.counts_rows
         ] or numeric
+    numeric = [
+        each for each in numeric if not (names_end(table.names[each.at]) and each.role is Role.UNKNOWN)
+    ] or numeric
     ranked = ([each for each in numeric if each.role in roles] for roles in _VALUE_RANKS)
     candidates = next(filter(None, ranked), [])
     if len(candidates) == 1 and is_only_direction(table.names[candidates[0].at]):
         candidates = [each for each in numeric if each is candidates[0] or each.role is Role.UNKNOWN]
-    labels = [table.label(each.at) for each in candidates]
+    labels = [
+        table.label(each.at) if len(table.called(table.names[each.at])) == 1 else str(each.at + 1)
+        for each in candidates
+    ]
     if len(candidates) == 1 and (candidates[0].role is not Role.OTHER or len(table.names) == 1):
         return candidates[0].at
     if candidates:

@@ -3,11 +3,10 @@
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from burstgate.errors import InvalidRequestError
 from burstgate.traffic.readers.columns.choice import Columns
 from burstgate.traffic.readers.columns.names import Role
 from burstgate.traffic.readers.columns.profiles import Profile
-from burstgate.traffic.readers.intake import ambiguous, listed
+from burstgate.traffic.readers.intake import listed, misfit
 from burstgate.traffic.readers.parse.cells import Kind
 from burstgate.traffic.readers.parse.numbers import trimmed
 from burstgate.traffic.readers.parse.table import Table, Wanted
@@ -16,43 +15,56 @@ _MOST_LABELS = 1000
 _MOST_LABEL_COLUMNS = 16
 
 
-def rows_wanted(table: Table, columns: Columns, series: str | None) -> tuple[int, str] | None:
-    """The column and the label that the option ``series`` picks; None for all rows."""
+Selection = dict[int, str]
+"""The label that a row must have in each of these columns."""
+
+
+def rows_wanted(table: Table, columns: Columns, series: str | None) -> Selection:
+    """What the option ``series`` picks: a label, or several joined by commas."""
     if series is None or series == "all" or "series" in table.facts:
-        return None
+        return {}
     labels = labels_in(table, columns)
-    found = [
-        (column, label)
-        for column in labels
-        for label in labels[column]
-        if series.casefold() in (label.casefold(), f"{table.label(column)}={label}".casefold())
-    ]
-    if len(found) == 1:
-        return found[0]
-    pairs = found or [(column, label) for column in labels for label in labels[column]]
-    choices = listed(f"{table.label(column)}={label}" for column, label in pairs)
-    remedy = f"give one of {choices}" if pairs else "the table has no column of labels, so leave it out"
-    raise InvalidRequestError(f"series {series!r} does not name one series: {remedy}.", option="series")
+    pairs = [(column, label) for column in labels for label in labels[column]]
+
+    def matching(text: str) -> list[tuple[int, str]]:
+        wanted = text.strip().casefold()
+        return [
+            pair
+            for pair in pairs
+            if wanted in (pair[1].casefold(), f"{table.label(pair[0])}={pair[1]}".casefold())
+        ]
+
+    found = [matching(series)] if matching(series) else [matching(part) for part in series.split(",")]
+    if all(len(each) == 1 for each in found):
+        return dict(each[0] for each in found)
+    choices = [f"{table.label(column)}={label}" for column, label in matching(series) or pairs]
+    remedy = (
+        f"give one of {listed(choices)}" if pairs else "the table has no column of labels, so leave it out"
+    )
+    raise misfit(f"series {series!r} does not name one series: {remedy}.", "series", choices)
 
 
-def refuse_mixture(table: Table, columns: Columns, rows_per_time: float) -> None:
-    """Rows share their times. They are several series if a column has a label for each of them."""
-    for column, labels in labels_in(table, columns).items():
-        if len(labels) > 1 and rows_per_time <= len(labels) + 0.01:
-            raise ambiguous(
-                f"The table holds several series, by column {table.label(column)!r}: "
-                f"set series to one of {listed(labels)}, or to all for their sum.",
-                "series",
-                [*labels, "all"],
-            )
+def choices_of(table: Table, labels: dict[int, list[str]], column: int, only: Selection) -> list[str]:
+    """The values of ``series`` that pick each label of this column, among the rows already picked."""
+    others = {label.casefold() for at in labels if at != column for label in labels[at]} | {"all"}
+    picked = "".join(f"{table.label(at)}={label}," for at, label in only.items())
+    is_plain = not picked and not any(label.casefold() in others for label in labels[column])
+    return [label if is_plain else f"{picked}{table.label(column)}={label}" for label in labels[column]]
 
 
 def label_columns(columns: Columns) -> list[Profile]:
-    """The columns that may tell series apart."""
-    spare = (
+    """The columns that may tell series apart: text, and numbers that are no measurements."""
+    named = [
         each for each in columns.spare if each.kind is Kind.TEXT or each.role in (Role.OTHER, Role.INDEX)
-    )
-    return list(spare)[:_MOST_LABEL_COLUMNS]
+    ]
+    numbered = [
+        each
+        for each in columns.spare
+        if (each.role, each.kind) == (Role.UNKNOWN, Kind.NUMBER)
+        and len(set(each.cells)) * 2 <= len(each.cells)
+        and not each.has_fractions
+    ]
+    return [each for each in named + numbered if each.at != columns.duration][:_MOST_LABEL_COLUMNS]
 
 
 def labels_in(table: Table, columns: Columns) -> dict[int, list[str]]:

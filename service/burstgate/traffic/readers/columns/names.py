@@ -2,6 +2,7 @@
 
 import re
 from enum import Enum, auto
+from functools import lru_cache
 
 from burstgate.traffic.readers.units.spelling import names_rate, names_unit
 
@@ -18,8 +19,14 @@ class Role(Enum):
     PART_SIZE = auto()
     """The size of a packet's captured part or of an inner layer: second best."""
     PACKETS = auto()
+    SAMPLING = auto()
+    """One packet in this many was recorded."""
     OTHER = auto()
     """A number that is not traffic, such as a port."""
+
+
+TRAFFIC = (Role.AMOUNT, Role.SIZE, Role.PART_SIZE)
+SIZES = (Role.SIZE, Role.PART_SIZE)
 
 
 def _words(text: str) -> frozenset[str]:
@@ -53,23 +60,28 @@ _TIME = _words(
     "time times timestamp timestamps ts t date datetime epoch unixtime clock elapsed arrival "
     "zeit zeitstempel datum temps heure tiempo fecha hora tempo tijd tid czas время 时间"
 )
-_INTERVAL = _words("delta interarrival iat inter dt")
+_INTERVAL = _words("delta interarrival iat inter dt ipg ipd")
+_NEIGHBOUR = _words("next prev previous between gap diff")
+_DURATION = _words("duration dur td dauer durée")
+_END = _words("end ended last stop te etime ltime endtime")
 _INDEX = _words("no nr n num number index idx id row seq frame packet pkt bin slot sample step unnamed 0")
 _SIZE = _words("length len size framesize pktsize pktlen packetsize packetlength länge größe longueur taille")
 _PART = _words("cap caplen captured incl ip ipv6 tcp udp data payload")
 _OTHER = _words(
     "port srcport dstport sport dport ttl proto protocol flags vlan id ifindex stream psnr ssim qp "
     "error errors errs loss duration rtt latency delay jitter window hdr header "
-    "pos pts dts queue percent pct utilization utilisation status cpu uptime"
+    "dur td pos pts dts queue percent pct utilization utilisation status cpu uptime"
 )
 # These may be in bytes or bit/s, and still are not the traffic.
 _NEVER_TRAFFIC = _words("capacity limit buffer drop drops dropped discards discarded mem memory")
 _DIRECTION = _words(
-    "in out rx tx inbound outbound ingress egress up down upload download ul dl sent received"
+    "in out rx tx inbound outbound ingress egress up down upload download ul dl "
+    "sent received recv send trans transmit"
 )
 _SOURCE = _words("if iface ifname ifindex ifdescr interface port device host link direction series metric")
+_SAMPLING = re.compile(r"(?:sampl(?:ing|er|e) ?(?:rate|ratio|factor|interval)|^sampling)$")
 _SNMP = r"if(hc)?(in|out)(octets|\w*pkts)"
-_AMOUNT = _DIRECTION | _words("value values traffic amount volume load usage counter")
+_AMOUNT = _DIRECTION | _words("value values traffic amount volume load usage counter ibyt obyt")
 
 
 def words_of(name: str) -> list[str]:
@@ -81,10 +93,13 @@ def words_of(name: str) -> list[str]:
     return re.findall(r"[^\W_]+", spaced.casefold())
 
 
+@lru_cache(maxsize=4096)
 def role_of(name: str) -> Role:
     """The role that this name suggests."""
     words, unit = set(words_of(name)), names_unit(name)
-    if words & _NEVER_TRAFFIC or re.search(r"(?i)if(high)?speed", name):
+    if _SAMPLING.search(" ".join(words_of(name))):
+        return Role.SAMPLING
+    if words & _NEVER_TRAFFIC or re.search(r"(?i)if(high)?speed|if[ _]?index$", name):
         return Role.OTHER
     if words & _OTHER and not words <= _INDEX and not words & _TIME and unit != "bytes":
         return Role.OTHER
@@ -92,7 +107,8 @@ def role_of(name: str) -> Role:
         return Role.PART_SIZE if words & _PART else Role.SIZE
     if unit == "bytes" or (unit is None and names_rate(name)):
         return Role.AMOUNT
-    if words & _INTERVAL:
+    is_of_neighbour = words & _NEIGHBOUR or {"since", "last"} <= words
+    if words & _INTERVAL or words == {"gap"} or (is_of_neighbour and words & (_TIME | _TIME_UNITS.keys())):
         return Role.INTERVAL
     if words & _TIME or words == {"interval", "start"} or (words and words <= _TIME_UNITS.keys()):
         return Role.OTHER if words & (_OTHER - {"pts", "dts"}) else Role.TIME
@@ -104,6 +120,16 @@ def role_of(name: str) -> Role:
 def is_only_direction(name: str) -> bool:
     """Whether only a word such as ``in`` marks this column as traffic, so its neighbours may be too."""
     return bool(_DIRECTION & set(words_of(name))) and not names_unit(name) and role_of(name) is Role.AMOUNT
+
+
+def names_duration(name: str) -> bool:
+    """Whether this is what flow records call the time that a flow lasted."""
+    return bool(_DURATION & set(words_of(name)))
+
+
+def names_end(name: str) -> bool:
+    """Whether a time of this name is when something ended."""
+    return bool(_END & set(words_of(name)))
 
 
 def time_unit_of(name: str) -> str | None:

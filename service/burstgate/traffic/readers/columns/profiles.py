@@ -40,6 +40,11 @@ class Profile:
         return len(numbers) > 1 and numbers[0] in (0, 1) and bool((np.diff(numbers) == 1).all())
 
     @property
+    def is_absolute_time(self) -> bool:
+        """Whether it holds dates or epoch times."""
+        return self.kind is Kind.DATE or bool(len(self.numbers) and epoch_unit(self.numbers.min()))
+
+    @property
     def runs_like_time(self) -> bool:
         """Whether it rises, give or take some local disorder, or stays among epoch times."""
         if self.kind is Kind.DATE or len(self.numbers) < 2:

@@ -1,8 +1,8 @@
 """A table's rows as times and values, a batch at a time. A cell that makes no sense stops the reading."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 import pyarrow as pa
@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from burstgate.errors import UnreadableTraceError
 from burstgate.numeric.arrays import Floats, Ints
 from burstgate.traffic.readers.columns.choice import Columns
-from burstgate.traffic.readers.columns.names import Role
+from burstgate.traffic.readers.columns.labels import Selection
 from burstgate.traffic.readers.intake import Intake, counted
 from burstgate.traffic.readers.parse.numbers import Mask, NumberColumn, Numbers, trimmed
 from burstgate.traffic.readers.parse.table import Column, Table, Wanted
@@ -22,6 +22,7 @@ from burstgate.traffic.readers.units.per_row import UnitColumn
 from burstgate.traffic.trace import MOST_BYTES_PER_BIN
 
 _MOST_FOOTER_ROWS = 8
+_LONGEST_FLOW = 10**7 * NANOSECONDS
 
 
 class Rows(NamedTuple):
@@ -31,6 +32,8 @@ class Rows(NamedTuple):
     times: Ints | None = None
     counts: Floats | None = None
     rests: Floats | None = None
+    durations: Ints | None = None
+    """How long each flow lasted, in nanoseconds."""
     step: float | None = None
     """In place of ``times``, where those are all this many nanoseconds apart."""
 
@@ -47,14 +50,20 @@ class RowReader:
     times: NumericTimes | DateTimes | None
     values: NumberColumn
     intake: Intake
-    only: tuple[int, str] | None = None
-    """A column, and the label in it of the rows to read."""
+    only: Selection = field(default_factory=dict)
     units: UnitColumn | None = None
+    intervals: str | None = None
+    """``since_previous`` or ``until_next``, if the times are gaps between rows."""
+    ends: NumericTimes | DateTimes | None = None
+    ends_are_lengths: bool = False
+    sampling: int | None = None
+    """The column that multiplies each row's amounts."""
     seen: int = field(default=0, init=False)
     _kept: int = field(default=0, init=False)
     _untimed: int = field(default=0, init=False)
     _footer: list[str] = field(default_factory=list, init=False)
     _latest: int | None = field(default=None, init=False)
+    _keep: Mask | None = field(default=None, init=False)
 
     def __iter__(self) -> Iterator[Rows]:
         self.seen = self._kept = self._untimed = 0
@@ -79,12 +88,39 @@ class RowReader:
                 "missing_times", f"{counted(self._untimed, 'row')} with a value but no time left out."
             )
 
+    def first(self, only: Selection | None = None) -> Rows | None:
+        """The first batch, perhaps of other rows than this reader's."""
+        return next(iter(replace(self, only=only or self.only, intake=self.intake.quiet())), None)
+
+    def place_of(self, value: float) -> str:
+        """Where this value first stands, such as ``Line 57``. It takes a pass over the table."""
+        # Its sign may have been undone.
+        places = map(self._find, (value, -value, value - 2**32))
+        return next(filter(None, places), "A row")
+
+    def _find(self, value: float) -> str | None:
+        again = replace(self, intake=self.intake.quiet())
+        for batch in self.table.batches(self._wanted()):
+            if count := len(batch[self.columns.value]):
+                for row in np.flatnonzero(again._rows(batch).values == value):
+                    return again._place(row if again._keep is None else np.flatnonzero(again._keep)[row])
+                again.seen += count
+        return None
+
+    def refuse_negative(self, values: Floats) -> NoReturn:
+        value = float(values[np.argmax(values < 0)])
+        raise UnreadableTraceError(
+            f"{self.place_of(value)} has '{value:.15g}' in column {self.table.label(self.columns.value)!r}, "
+            "which is not an amount of traffic (it is negative, and others are not): correct or remove it."
+        )
+
     def _wanted(self) -> Wanted:
         wanted = {self.columns.value: self.values.best_type} | (self.times.wanted if self.times else {})
         if self.columns.packets is not None:
             wanted[self.columns.packets] = pa.float64()
-        if self.only:
-            wanted[self.only[0]] = pa.string()
+        wanted |= dict.fromkeys(self.only, pa.string()) | (self.ends.wanted if self.ends else {})
+        if self.sampling is not None:
+            wanted[self.sampling] = pa.float64()
         if self.units:
             wanted[self.units.at] = pa.string()
         if self._witness is not None:
@@ -108,17 +144,45 @@ class RowReader:
             self._untimed += int(
                 (absent & ~np.isnan(numbers.values) & (True if foreign is None else ~foreign)).sum()
             )
-        if self.only:
-            own = np.asarray(pc.equal(trimmed(batch[self.only[0]]), self.only[1]).fill_null(False))
+        for column, label in self.only.items():
+            own = np.asarray(pc.equal(trimmed(batch[column]), label).fill_null(False))
             keep = own if keep is None else keep & own
+        if self.times and numbers.bad is not None and (name := self.table.names[self.columns.value]):
+            is_data = np.asarray(pc.not_equal(trimmed(batch[self.columns.value]), name).fill_null(True))
+            keep = is_data if keep is None else keep & is_data
         numbers = self._converted(batch, numbers, keep)
         self._check(batch, self.columns.value, numbers, keep)
         counts = None
         if self.columns.packets is not None:
             counts = NumberColumn(self.values.decimal).parse(batch[self.columns.packets])
             self._check(batch, self.columns.packets, counts, keep)
-        rows = Rows(numbers.values, times, counts and counts.values, numbers.rests)
+        rows = Rows(
+            numbers.values,
+            times,
+            counts and counts.values,
+            numbers.rests,
+            self._durations(batch, times, keep),
+        )
+        if self.sampling is not None:
+            rates = NumberColumn(self.values.decimal).parse(batch[self.sampling])
+            self._check(batch, self.sampling, rates, keep)
+            # Exporters write 0 where they do not sample.
+            factors = np.fmax(rates.values, 1)
+            rows = rows._replace(values=rows.values * factors, counts=counts and counts.values * factors)
+        self._keep = keep
         return rows if keep is None else rows.take(keep)
+
+    def _durations(self, batch: Mapping[int, Column], starts: Ints | None, keep: Mask | None) -> Ints | None:
+        if self.ends is None or starts is None or self.columns.duration is None:
+            return None
+        ends, absent, foreign = self.ends.parse(batch)
+        if foreign is not None and (wrong := foreign if keep is None else foreign & keep).any():
+            raise UnreadableTraceError(
+                self._fault(batch, self.columns.duration, int(np.argmax(wrong)), "a time")
+            )
+        if not self.ends_are_lengths:
+            ends = (ends - starts) % self.ends.cycle if self.ends.cycle else ends - starts
+        return np.clip(ends if absent is None else np.where(absent, 0, ends), 0, _LONGEST_FLOW)
 
     def _converted(self, batch: Mapping[int, Column], numbers: Numbers, keep: Mask | None) -> Numbers:
         if self.units is None:
@@ -174,7 +238,9 @@ class RowReader:
     def _check(self, batch: Mapping[int, Column], column: int, numbers: Numbers, keep: Mask | None) -> None:
         if numbers.bad is None and numbers.values.min() >= 0 and numbers.values.max() <= MOST_BYTES_PER_BIN:
             return
-        out_of_range = (numbers.values < 0) | (numbers.values > MOST_BYTES_PER_BIN)
+        # What the signs of the values mean shows only when all are known.
+        least = -MOST_BYTES_PER_BIN if column == self.columns.value else 0
+        out_of_range = (numbers.values < least) | (numbers.values > MOST_BYTES_PER_BIN)
         amount = f"an amount of traffic (not negative, and at most {MOST_BYTES_PER_BIN:g})"
         for wrong, expected in ((numbers.bad, "a number"), (out_of_range, amount)):
             if wrong is not None and (wrong := wrong if keep is None else wrong & keep).any():
@@ -194,11 +260,13 @@ class RowReader:
     def _running(self, times: Ints, clock: LocalClock) -> Ints:
         """Times that run on where the file has intervals, or a clock that starts again."""
         assert self.times is not None
-        if self.columns.profiles[self.columns.time[0]].role is Role.INTERVAL and self.times.unit != "date":
+        if self.intervals:
             if abs(self._latest or 0) + np.abs(times).sum(dtype=float) > LATEST_SECOND * NANOSECONDS:
                 raise UnreadableTraceError("The intervals between rows add up to centuries: set time_unit.")
-            times = np.cumsum(times) + (self._latest or 0)
-        elif cycle := self.times.cycle:
+            ends = np.cumsum(times) + (self._latest or 0)
+            self._latest = int(ends[-1])
+            return ends - times if self.intervals == "until_next" else ends
+        if cycle := self.times.cycle:
             before = int(times[0]) if self._latest is None else self._latest
             turns = -np.cumsum(np.rint(np.diff(times, prepend=before) / cycle)).astype(np.int64)
             most = LATEST_SECOND * NANOSECONDS // cycle * 3 // 4

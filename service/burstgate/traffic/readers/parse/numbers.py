@@ -1,5 +1,6 @@
 """Columns of numbers, with either decimal mark, thousands separators, and units in the cells."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -38,12 +39,14 @@ class NumberColumn:
     decimal: str
     unit: Unit | None = None
     long: bool = False
+    binary: bool = False
 
     @classmethod
-    def like(cls, sample: Sequence[str], decimal: str) -> "NumberColumn":
+    def like(cls, sample: Sequence[str], decimal: str, binary: bool = False) -> "NumberColumn":
         found = [match for cell in sample if (match := NUMBERS[decimal].match(cell))]
         unit = next((unit for match in found if match["unit"] and (unit := parse_unit(match["unit"]))), None)
-        return cls(decimal, unit and unit.base(), any(len(cell) > 15 and cell.isdigit() for cell in sample))
+        is_long = any(len(cell) > 15 and cell.isdigit() for cell in sample)
+        return cls(decimal, unit and unit.base(), is_long, binary)
 
     @property
     def best_type(self) -> object:
@@ -76,7 +79,7 @@ class NumberColumn:
     def _factor(self, suffix: str) -> float:
         if self.unit is None:
             return np.nan if suffix else 1.0
-        unit = parse_unit(suffix)
+        unit = parse_unit(re.sub(r"^([kKMGT])(?=B)", r"\1i", suffix) if self.binary else suffix)
         return unit.size / (unit.period or 1) if unit and unit.base() == self.unit else np.nan
 
     def _rests(self, cells: Column, values: Floats) -> Floats | None:

@@ -1,7 +1,7 @@
 """What every tabular format is turned into."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pyarrow as pa
@@ -42,6 +42,15 @@ class Hints:
     """The values are per second unless they are a counter or the header says otherwise."""
     wraps: bool = True
     """A counter that falls may have wrapped."""
+    date_order: str | None = None
+    date_parts: tuple[int, ...] = ()
+    """The columns that the times were put together from."""
+    units: Mapping[int, str] = field(default_factory=dict)
+    """The units of columns whose headers do not tell them, or mislead."""
+    unit_doubt: str | None = None
+    """Why those units may be wrong."""
+    binary: bool = False
+    """In the cells, kB is 1,024 bytes and MB is 2^20."""
 
 
 @dataclass(frozen=True)
@@ -70,6 +79,39 @@ class Table:
     def label(self, column: int) -> str:
         """What a caller calls this column."""
         return self.names[column][:200] or str(column + 1)
+
+    def called(self, name: str) -> list[int]:
+        """The columns of this name: as it is, else in another letter case, else after a dot."""
+        plain, names = " ".join(name.split()), [" ".join(each.split()) for each in self.names]
+        return (
+            [at for at, each in enumerate(names) if each == plain]
+            or [at for at, each in enumerate(names) if each.casefold() == plain.casefold()]
+            or [at for at, each in enumerate(names) if each.casefold().endswith(f".{plain.casefold()}")]
+        )
+
+    def first_called(self, *names: str) -> int | None:
+        """The column with the first of these names that the table has."""
+        return next((at for name in names for at in self.called(name)), None)
+
+    def from_tool(self, tool: str, **hints: Any) -> "Table":
+        """The table with what is known of the tool that wrote it."""
+        return replace(self, facts=self.facts | {"tool": tool}, hints=replace(self.hints, **hints))
+
+    def with_column(self, name: str, sources: list[int], make: Callable[..., Column]) -> "Table":
+        """The table with a last column that is made from the text of others."""
+        new = len(self.names)
+
+        def batches(wanted: Wanted) -> Iterator[dict[int, Column]]:
+            if new not in wanted.types:
+                return self.batches(wanted)
+            types = dict.fromkeys(sources, pa.string()) | dict(wanted.types)
+            del types[new]
+            found = self.batches(Wanted(types, wanted.decimal))
+            return (batch | {new: make(*(batch[at] for at in sources))} for batch in found)
+
+        first = as_text(make(*(pa.array(self.sample[at], pa.string()) for at in sources)))
+        sample = [*self.sample, first.fill_null("").to_pylist()]
+        return replace(self, names=[*self.names, name], sample=sample, batches=batches)
 
 
 def check_width(columns: int) -> None:

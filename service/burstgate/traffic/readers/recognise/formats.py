@@ -10,7 +10,18 @@ from burstgate.traffic.readers.parse.table import Table
 from burstgate.traffic.readers.parse.text.decoding import decode
 from burstgate.traffic.readers.parse.text.delimited import text_table
 from burstgate.traffic.readers.recognise.source import PARQUET_MAGIC, Source
-from burstgate.traffic.readers.tools import ffprobe, rrdtool
+from burstgate.traffic.readers.tools import (
+    cloudwatch,
+    dstat,
+    ffprobe,
+    iperf,
+    mrtg,
+    prtg,
+    rrdtool,
+    sysstat,
+    tshark,
+    vnstat,
+)
 from burstgate.traffic.readers.tools.video import recognise_frames
 
 # Files that people may well send, with what to do about each.
@@ -20,10 +31,6 @@ _NOT_READ = {
     rb"7z\xbc\xaf|Rar!|\x04\x22\x4d\x18": "packed with 7-Zip, RAR or LZ4: use gzip, bzip2, xz, zstd or zip",
     rb"RRD\x00": "a round-robin database: send the output of rrdtool xport",
     rb"(?s)<\?xml.{0,300}<rrd>": "the dump of a round-robin database: send the output of rrdtool xport",
-    rb"\d{9,10} \d+ \d+\r?\n(?:\d{9,10}(?: \d+){4}\r?\n){3}": (
-        "an MRTG log, whose older rows are averages over hours: send the rows that are 300 s apart, "
-        "without the first line, and set unit=B/s and value_column to 2 (in) or 3 (out)"
-    ),
     rb"snoop\x00|GMBU|XCP\x00|TRSNIFF": "a capture in another format: convert it with editcap -F pcapng",
     rb"%PDF|\x89PNG|\xff\xd8\xff|GIF8": "a document or a picture: export the numbers behind it as CSV",
     rb"(?s).{4}ftyp|\x1aE\xdf\xa3": "a video: send the output of ffprobe -show_packets",
@@ -31,8 +38,21 @@ _NOT_READ = {
 }
 
 
+_SIGNATURE_BYTES = 2**14
+# Tools whose text is no plain table, and tools that are known by the columns of their tables.
+_REPORTS = (iperf, mrtg, sysstat)
+_TOOLS = (cloudwatch, dstat, iperf, prtg, sysstat, tshark, vnstat)
+
+
 def table_in(source: Source, intake: Intake) -> Table:
-    """The table that the file holds."""
+    """The table that the file holds, with what is known of the tool that wrote it."""
+    table = _parsed(source, intake)
+    if table.facts["format"] != "json":
+        intake.refuse_options("a file that is not JSON", "path")
+    return next(filter(None, (tool.recognise(table) for tool in _TOOLS)), table)
+
+
+def _parsed(source: Source, intake: Intake) -> Table:
     if source.head.startswith(b"PK\x03\x04"):
         from burstgate.traffic.readers.parse.workbook import workbook_table
 
@@ -66,4 +86,10 @@ def _in_text(source: Source, intake: Intake) -> Table:
         return rrdtool.fetch_table(text, intake)
     if ffprobe.is_text_listing(text.head):
         return ffprobe.text_table(text, intake)
+    for tool in _REPORTS:
+        if tool.SIGNATURE.search(
+            text.head if text.head.startswith(b"Linux ") else text.head[:_SIGNATURE_BYTES]
+        ):
+            report: Table = tool.text_table(text, intake)
+            return report
     return recognise_frames(text_table(text, intake))

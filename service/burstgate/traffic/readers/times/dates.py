@@ -20,7 +20,8 @@ _CLOCK_AFTER_DAY = rf"(?P<hour>\d\d?)[:.h](?P<minute>\d\d)(?:[:.](?P<second>\d\d
 _HALF = "(?:[ \u202f\u00a0]?(?P<half>[ap])\\.?m\\.?)?"
 _OFFSET = r"(?P<sign>[-+])(?P<east>\d\d?)(?::?(?P<east_minutes>\d\d))?(?: [a-z]+)?"
 _ZONE = rf" ?(?P<zone>[a-z][a-z./_ ]{{0,40}})?(?:{_OFFSET})?(?: ?[(\[][a-z/_ ]+[)\]])?"
-_TIME = rf"(?:(?:t|_|:|,? +|, ?| @ | - | at ){_CLOCK_AFTER_DAY}{_HALF}{_ZONE})?"
+_UNTIL = r"(?: - \d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?)?"
+_TIME = rf"(?:(?:t|_|:|,? +|, ?| @ | - | at ){_CLOCK_AFTER_DAY}{_HALF}{_UNTIL}{_ZONE})?"
 _YEAR = r"(?P<year>\d{4}|\d\d)"
 FORMS = {
     name: re.compile(f"(?i)^{pattern}$", re.ASCII)
@@ -28,6 +29,8 @@ FORMS = {
         "year first": rf"(?P<year>\d{{4}})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?){_TIME}",
         "open order": rf"(?P<first>\d\d?)[-/.](?P<middle>\d\d?)[-/.]{_YEAR}{_TIME}",
         "no year": rf"{_WEEKDAY}{_MONTH} +(?P<day>\d\d?),? +{_CLOCK}{_HALF}",
+        "no year, day first": rf"{_WEEKDAY}(?P<day>\d\d?)\.?[-/ ]{_MONTH},? +{_CLOCK}{_HALF}",
+        "open order, no year": rf"(?P<first>\d\d?)[-/.](?P<middle>\d\d?)\.?,? +{_CLOCK}{_HALF}",
         "month name first": rf"{_WEEKDAY}{_MONTH} +(?P<day>\d\d?),? +{_YEAR}{_TIME}",
         "month name second": rf"{_WEEKDAY}(?P<day>\d\d?)\.?[-/ ]{_MONTH}[-/ ]{_YEAR}{_TIME}",
         "year last": rf"{_WEEKDAY}{_MONTH} +(?P<day>\d\d?) {_CLOCK}{_ZONE} (?P<year>\d{{4}})",
@@ -85,7 +88,8 @@ def _days(parts: _Parts, form: str, order: str | None) -> tuple[Ints, np.typing.
     if form in ("time of day", "minutes", "elapsed"):
         return parts.number("day"), np.ones(len(parts.found), bool)
     year, month, day = (parts.number(name) for name in ("year", "month", "day"))
-    if form == "open order":
+    if form.startswith("open order"):
+        order = order if form == "open order" or order != "ymd" else "mdy"
         numbers = dict(
             zip(order or "dmy", (parts.number("first"), parts.number("middle"), year), strict=True)
         )

@@ -8,9 +8,9 @@ import numpy as np
 from burstgate.errors import UnreadableTraceError
 from burstgate.numeric.arrays import Ints
 from burstgate.traffic.readers.bins.steps import check_steps
-from burstgate.traffic.readers.columns import labels
 from burstgate.traffic.readers.columns.rows import RowReader, Rows
 from burstgate.traffic.readers.intake import counted
+from burstgate.traffic.readers.times.setbacks import Falls, moved, steps_back
 
 _ROWS_HELD_UNCHECKED = 2**22
 _FEWEST_TERMS = 8
@@ -86,20 +86,35 @@ def without_sum(reader: RowReader, rows: Rows) -> Rows:
 
 
 def in_order(reader: RowReader, rows: Rows) -> Rows:
-    """Sorted by time. Rows that share times because they belong to several series are refused."""
+    """Sorted by time, or in the file's order where the clock stepped back."""
     if rows.times is None or (rows.times[1:] > rows.times[:-1]).all():
         return rows
+    rows = _without_steps_back(reader, rows)
     times = rows.times
+    assert times is not None
     if (times[1:] <= times[:-1]).all() and times[0] > times[-1]:
-        rows = rows.take(slice(None, None, -1))
-    elif falls := int(np.count_nonzero(times[1:] < times[:-1])):
-        rows = rows.take(np.argsort(times, kind="stable"))
-        if reader.intake.options.series != "all":
-            reader.intake.warn(
-                "unordered_times", f"Time runs backwards at {counted(falls, 'row')}: the rows are sorted."
-            )
+        return rows.take(slice(None, None, -1))
+    if not (falls := int(np.count_nonzero(times[1:] < times[:-1]))):
+        return rows
+    if reader.intake.options.series != "all":
+        reader.intake.warn(
+            "unordered_times", f"Time runs backwards at {counted(falls, 'row')}: the rows are sorted."
+        )
+    return rows.take(np.argsort(times, kind="stable"))
+
+
+def _without_steps_back(reader: RowReader, rows: Rows) -> Rows:
+    options, falls = reader.intake.options, Falls()
     assert rows.times is not None
-    rows_per_time = len(rows.times) / (1 + np.count_nonzero(np.diff(rows.times)))
-    if rows_per_time > 1.1 and not (reader.intake.options.series or reader.intake.options.repeats):
-        labels.refuse_mixture(reader.table, reader.columns, rows_per_time)
-    return rows
+    if options.times == "stamps" or (not options.times and (options.repeats or options.series == "all")):
+        return rows
+    falls.watch(rows.times)
+    if not falls.are_few:
+        return rows
+    # Exports that overlap have the same rows twice, and those are repeats.
+    order = np.argsort(rows.times, kind="stable")
+    repeats = np.diff(rows.times[order]) == 0
+    if repeats.any() and not options.times and np.mean(np.diff(rows.values[order])[repeats] == 0) > 0.8:
+        return rows
+    steps = steps_back(falls, rows.times, 1, 2, lambda stretches: False, reader.intake)
+    return rows._replace(times=moved(rows.times, 0, steps))

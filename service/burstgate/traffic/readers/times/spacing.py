@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from burstgate.numeric.arrays import Ints
+from burstgate.numeric.arrays import Floats, Ints
 
 _SAMPLE = 2**14
 
@@ -60,3 +61,10 @@ def _roundest(singles: Ints, total: int) -> float:
             if abs(step - mean) <= doubt and (mean < 1e9 or step % 1e6 == 0):
                 return step
     return mean
+
+
+def in_steady_runs(lengths: Floats, fewest: int) -> NDArray[np.bool_]:
+    """Which intervals belong to a run of at least ``fewest`` that are about equal."""
+    changes = np.flatnonzero(np.abs(np.diff(lengths)) > 0.1 * lengths[1:]) + 1
+    runs = np.diff(changes, prepend=0, append=len(lengths))
+    return np.repeat(runs >= fewest, runs)

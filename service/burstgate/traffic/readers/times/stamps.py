@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from burstgate.numeric.arrays import Floats, Ints
-from burstgate.traffic.readers.columns.names import SECONDS_IN, time_unit_of
+from burstgate.traffic.readers.columns.names import SECONDS_IN, time_unit_of, words_of
 from burstgate.traffic.readers.intake import Intake, ambiguous
 from burstgate.traffic.readers.parse.cells import number_in
 from burstgate.traffic.readers.parse.numbers import Mask, NumberColumn, is_missing, trimmed
@@ -23,11 +23,11 @@ Parsed = tuple[Ints, Mask | None, Mask | None]
 """Times, which of them are absent, and which of those are no time at all. None stands for no cell."""
 
 _FIRST_EPOCH_SECOND = 3e8
+_DATE_WORDS = {"date", "datetime", "datum", "fecha", "data", "tag", "jour", "week", "month"}
 _CYCLES = {
     "time of day": 86400 * NANOSECONDS,
     "minutes": 3600 * NANOSECONDS,
-    "no year": 366 * 86400 * NANOSECONDS,
-}
+} | {form: 366 * 86400 * NANOSECONDS for form in FORMS if "no year" in form}
 
 
 @dataclass(frozen=True)
@@ -113,7 +113,7 @@ def times_of(
     form = forms.most_common(1)[0][0] if forms else "year first"
     if form == "time of day" and all(cell.count(":") == 1 for cell in cells):
         form = _hours_or_minutes(cells, table.names[columns[0]], intake)
-    order = _date_order(table, columns, cells, intake) if form == "open order" else None
+    order = _date_order(table, columns, cells, form, intake) if form.startswith("open order") else None
     return DateTimes(columns, form, order, _iso_type(cells) if len(columns) == 1 else pa.string())
 
 
@@ -145,13 +145,7 @@ def _numeric(table: Table, column: int, sample: Floats, decimal: str, intake: In
     if epoch and np.percentile(sample, 10, method="higher") < np.median(sample) * 0.6:
         epoch = None
     unit = intake.options.time_unit or time_unit_of(table.names[column]) or table.hints.time_unit or epoch
-    if unit is None and _are_spreadsheet_days(sample):
-        raise ambiguous(
-            f"The times in column {table.label(column)!r} look like a spreadsheet's day numbers: "
-            "set time_unit to d, or to s if they are seconds.",
-            "time_unit",
-            ["d", "s"],
-        )
+    unit = unit or _spreadsheet_days(table, column, sample, intake)
     cells = table.sample[column]
     best_type = pa.int64() if all(cell.isdigit() or not cell for cell in cells) and epoch else pa.float64()
     if epoch == unit == "s" and any(len(cell.rstrip("0")) > 17 for cell in cells):
@@ -159,14 +153,29 @@ def _numeric(table: Table, column: int, sample: Floats, decimal: str, intake: In
     return NumericTimes(column, unit or "s", unit is None, NumberColumn(decimal), best_type)
 
 
-def _are_spreadsheet_days(sample: Floats) -> bool:
-    if len(sample) < 3 or not 30000 < sample.min() < sample.max() < 60000:
-        return False
+def _spreadsheet_days(table: Table, column: int, sample: Floats, intake: Intake) -> str | None:
+    """``d`` if these are a spreadsheet's dates. Seconds since midnight can be the same numbers."""
+    if len(sample) < 2 or not 30000 < sample.min() < sample.max() < 60000:
+        return None
     seconds, thousandths = np.diff(sample) * 86400, np.diff(sample) * 1000
     whole_seconds = np.abs(seconds - np.rint(seconds)).max() < 0.1 and np.abs(seconds).max() > 0.5
     # Five decimals of a day are only good to a second.
-    whole_minutes = np.abs(seconds - 60 * np.rint(seconds / 60)).max() < 1 and np.abs(seconds).min() > 59
-    return bool((whole_seconds or whole_minutes) and np.abs(thousandths - np.rint(thousandths)).max() > 1e-3)
+    whole_minutes = np.abs(seconds - 60 * np.rint(seconds / 60)).max() < 1 and np.abs(seconds).max() > 59
+    doubt = f"The times in column {table.label(column)!r} look like a spreadsheet's day numbers"
+    if _DATE_WORDS & set(words_of(table.names[column])):
+        intake.warn("time_unit_assumed", f"{doubt}, and are read as days: set time_unit if they are not.")
+        return "d"
+    if (
+        (whole_seconds or whole_minutes)
+        and len(sample) > 2
+        and np.abs(thousandths - np.rint(thousandths)).max() > 1e-3
+    ):
+        raise ambiguous(f"{doubt}: set time_unit to d, or to s if they are seconds.", "time_unit", ["d", "s"])
+    if whole_minutes and np.median(np.abs(seconds)) <= 7 * 86400:
+        intake.warn(
+            "time_unit_assumed", f"{doubt}, but are read as seconds: set time_unit=d if they are days."
+        )
+    return None
 
 
 def _nanoseconds(values: Floats, unit: str) -> Ints:
@@ -200,17 +209,17 @@ def _iso_type(cells: list[str]) -> object:
     return pa.string()
 
 
-def _date_order(table: Table, columns: tuple[int, ...], cells: list[str], intake: Intake) -> str:
+def _date_order(table: Table, columns: tuple[int, ...], cells: list[str], form: str, intake: Intake) -> str:
     """Day first or month first, from the first date in the whole file that allows only one of them."""
-    if intake.options.date_order:
-        return intake.options.date_order
-    example = next(cell for cell in cells if form_of(cell) == "open order")
+    if stated := intake.options.date_order or table.hints.date_order:
+        return stated
+    example = next(cell for cell in cells if form_of(cell) == form)
     if "." in example[:3]:
         return "dmy"
     shifts: set[int] = set()
     for batch in table.batches(Wanted(dict.fromkeys(columns, pa.string()))):
         text = trimmed(batch[columns[0]])
-        (dmy, is_dmy), (mdy, is_mdy) = (parse_dates(text, "open order", order) for order in ("dmy", "mdy"))
+        (dmy, is_dmy), (mdy, is_mdy) = (parse_dates(text, form, order) for order in ("dmy", "mdy"))
         if (is_dmy != is_mdy).any():
             return "dmy" if is_dmy[np.argmax(is_dmy != is_mdy)] else "mdy"
         shifts.update(np.unique((dmy - mdy)[is_dmy]).tolist())

@@ -1,1 +1,1 @@
-"""What particular tools write, each turned into a table."""
+"""What is known of particular tools: one file each. ``recognise.formats`` lists them."""

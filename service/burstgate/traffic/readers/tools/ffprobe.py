@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from burstgate.errors import UnreadableTraceError
+from burstgate.traffic.readers.columns.names import SECONDS_IN
 from burstgate.traffic.readers.intake import Intake
 from burstgate.traffic.readers.parse.table import Hints, Table, table_of
 from burstgate.traffic.readers.parse.text.decoding import Text
@@ -19,11 +20,15 @@ _SECTIONS = ("packets", "frames", "packets_and_frames")
 _TIMES = ("dts_time", "pkt_dts_time", "pts_time", "pkt_pts_time", "best_effort_timestamp_time")
 _SIZES = ("size", "pkt_size")
 _CSV_START = ("codec_type", "stream_index", "pts", "pts_time", "dts", "dts_time")
-_CSV_ROW = re.compile(r"(?m)^packet,((?:[^,\n]*,){6})(?:[^,\n]*,){2,4}?(\d+),[^,\n]*,[K_DC]{1,3}\b")
+_CSV_ROW = re.compile(
+    r"(?m)^packet,((?:[^,\n]*,){6})(?:[^,\n]*,){2,4}?(\d+|[\d.]+ \w*byte),[^,\n]*,[K_DC]{1,3}\b"
+)
 
 
 # With -pretty or -unit, a size is followed by its unit.
-_FIELD = re.compile(r'\b(\w+)="?([^|"\s]*(?: [KMG]?i?byte\b| [KMG]i?\b)?)')
+_FIELD = re.compile(r'\b(\w+)="?([^|"\s]*(?: [KMG]?i?byte\b| [KMG]i?\b| [mu]?s\b(?!=))?)')
+_SEXAGESIMAL = re.compile(r"(-?)(\d{1,9}):(-?\d\d?):(-?\d\d?\.\d+)")
+_WITH_UNIT = re.compile(r"(-?\d+(?:\.\d+)?) ([mu]?s)")
 _LINE = re.compile(
     r"(?m)^(?:(?:packet|frame)s(?:_and_frames)?\.(?:packet|frame)\.(\d+)\.)?(\w+=.*)|^\[(.*)\]"
 )
@@ -85,6 +90,14 @@ def _records_by_line(content: str) -> Iterator[dict[str, str]]:
     yield record
 
 
+def _seconds(cell: Any) -> Any:
+    """With -pretty, a time is 0:01:02.5, and below zero 0:00:-0.08. With -unit, it is 40 ms."""
+    if found := _SEXAGESIMAL.fullmatch(str(cell)):
+        return f"{float(found[1] + '1') * (int(found[2]) * 3600 + int(found[3]) * 60 + float(found[4])):.6f}"
+    found = _WITH_UNIT.fullmatch(str(cell))
+    return f"{float(found[1]) * SECONDS_IN[found[2]]:.6f}" if found else cell
+
+
 def _table(listing: Iterable[dict[str, Any]]) -> Table:
     records = [
         {key: record[key] for key in (*_TIMES, *_SIZES, *_CSV_START[:2]) if key in record}
@@ -105,6 +118,8 @@ def _table(listing: Iterable[dict[str, Any]]) -> Table:
         if any(record.get(name, "N/A") != "N/A" for record in records)
     ]
     columns = [[record.get(name) for record in records] for name in names]
+    if time in names:
+        columns[1] = [_seconds(cell) for cell in columns[1]]
     table = table_of(names, columns, {"format": "ffprobe"}, Hints(value_column=0, decimal="point"))
     if time not in names:
         return table

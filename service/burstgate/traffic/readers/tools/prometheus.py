@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from burstgate.errors import InvalidRequestError, UnreadableTraceError
-from burstgate.traffic.readers.columns.names import names_snmp_counter
-from burstgate.traffic.readers.intake import Intake, ambiguous, listed
+from burstgate.errors import UnreadableTraceError
+from burstgate.traffic.readers.columns.names import names_counter, names_snmp_counter
+from burstgate.traffic.readers.intake import Intake, ambiguous, listed, misfit
 from burstgate.traffic.readers.parse.table import Hints, Table, table_of
 
 
@@ -75,12 +75,11 @@ def _choose(result: list[dict[str, Any]], wanted: str | None) -> list[dict[str, 
     }
     choices = [_label(series, shared if len(result) > 1 else set()) for series in found or result]
     if not found:
-        raise InvalidRequestError(
-            f"series {wanted!r} is not in the reply: it has {listed(choices)}.", option="series"
-        )
-    remedy = f"set series to one of {listed(choices)}, or to all for their sum"
+        raise misfit(f"series {wanted!r} is not in the reply: it has {listed(choices)}.", "series", choices)
+    total = [] if names_counter(str(first.get("__name__", ""))) else ["all"]
+    remedy = f"set series to one of {listed(choices)}{', or to all for their sum' * len(total)}"
     detail = f"The reply holds {len(found)} series: {remedy}."
-    raise ambiguous(detail, "series", [*choices, "all"])
+    raise ambiguous(detail, "series", choices + total)
 
 
 def _matches(labels: dict[str, Any], wanted: str) -> bool:

@@ -39,7 +39,7 @@ def unit_column(table: Table, columns: Columns, intake: Intake) -> UnitColumn | 
     at = _position(table, columns)
     spellings = [] if at is None else list(dict.fromkeys(_filled(table.sample[at])))
     units = list(filter(None, map(parse_unit, spellings)))
-    if at is None or (intake.options.unit and len(spellings) == 1):
+    if at is None or columns.value in table.hints.units or (intake.options.unit and len(spellings) == 1):
         return None
     if not units and not intake.options.unit and any(map(is_share, spellings)):
         raise ambiguous(

@@ -1,13 +1,11 @@
 """The unit of a table's values, and what to say when the table does not state one."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 
-import numpy as np
-
-from burstgate.errors import InvalidRequestError
-from burstgate.numeric.arrays import Floats
-from burstgate.traffic.readers.columns.names import names_snmp_counter
+from burstgate.errors import AmbiguousTraceError, InvalidRequestError
+from burstgate.traffic.readers.columns.names import Role, names_snmp_counter, role_of, words_of
 from burstgate.traffic.readers.intake import Intake, ambiguous, spoken
 from burstgate.traffic.readers.parse.table import Table
 from burstgate.traffic.readers.units.spelling import (
@@ -16,16 +14,26 @@ from burstgate.traffic.readers.units.spelling import (
     mentions_other_unit,
     names_rate,
     names_unit,
+    parse_unit,
     unit_of_header,
     unit_of_option,
 )
 
+_MOST_TITLE_LINES = 100
+_NAMES_UNIT = re.compile(
+    r"(?i)\W*(?:\w+[ _.-]?)?(?:units?|einheit|unité|vertical[ _-]?label|y[ _-]?(?:axis|label))\b"
+)
+_GIVES_UNIT = re.compile(
+    r"(?i)(?:\bin |[(\[_]|[:,] ?)(?:kilo|mega|giga|[kmg]i?)?(?:bits?|bytes?|octets|bps|b)\b| per sec"
+)
+
 
 def stated_unit(table: Table, column: int, in_cells: Unit | None, intake: Intake) -> Unit | None:
-    """The unit in the cells, else the caller's, else the header's."""
+    """The unit in the cells, else the caller's, else the tool's, the header's, or the title's."""
     given = unit_of_option(intake.options.unit) if intake.options.unit else None
     name = table.names[column]
-    unit = _of_cells(in_cells, given, name) if in_cells else given or unit_of_header(name)
+    unit = _of_cells(in_cells, given, name) if in_cells else given or _of_tool(table, column, intake)
+    unit = unit or unit_of_header(name) or (None if is_share(name) else _of_title(table, intake))
     if unit is None and is_share(name):
         raise ambiguous(
             f"Column {name!r:.200} is in per cent: multiply it by the link's speed, and set unit.", "unit"
@@ -46,6 +54,40 @@ def stated_unit(table: Table, column: int, in_cells: Unit | None, intake: Intake
         )
     unit = unit or Unit("packets", packets=True)
     return unit.per_second() if not given and names_rate(name) else unit
+
+
+def _of_tool(table: Table, column: int, intake: Intake) -> Unit | None:
+    if column not in table.hints.units:
+        return None
+    if table.hints.unit_doubt:
+        intake.warn("unit_assumed", table.hints.unit_doubt)
+    return parse_unit(table.hints.units[column])
+
+
+def _of_title(table: Table, intake: Intake) -> Unit | None:
+    """The unit that the lines above the header give, if they agree on one."""
+    lines = [line[:300].strip(" \t,;") for line in table.notes.splitlines()[:_MOST_TITLE_LINES]]
+    lines = lines[:-1] if table.has_header and table.label(0) in "".join(lines[-1:]) else lines
+    found: dict[tuple[float, float | None], tuple[Unit, str]] = {}
+    for line in [each for each in lines if _NAMES_UNIT.match(each)] or lines:
+        with suppress(AmbiguousTraceError):
+            unit = unit_of_header(line) if role_of(line) is not Role.OTHER else None
+            is_stated = _NAMES_UNIT.match(line) or _GIVES_UNIT.search(line)
+            if (
+                unit
+                and not unit.packets
+                and (is_stated or all(map(parse_unit, re.findall(r"[^,;\t\"']+", line))))
+            ):
+                found[unit.size, unit.period] = unit, line
+    if len(found) != 1 or intake.options.packet_size:
+        return None
+    [(unit, line)] = found.values()
+    if not _NAMES_UNIT.match(line) and (unit.size, unit.period) != (1, None):
+        intake.warn(
+            "unit_assumed",
+            f"The values are read as {unit.name}, after {line!r:.100}: set unit if they are not.",
+        )
+    return unit
 
 
 def _of_cells(in_cells: Unit, given: Unit | None, name: str) -> Unit:
@@ -75,21 +117,14 @@ def series_unit(table: Table, column: int, stated: Unit | None, intake: Intake) 
     return unit.per_second()
 
 
-def doubt_bytes(table: Table, column: int, values: Floats, step: float, intake: Intake) -> None:
+def doubt_bytes(table: Table, column: int, step: float, intake: Intake) -> None:
     """No unit was stated, and the values were taken as bytes in a step. Say so if they may be a rate."""
     name, remedy = table.names[column], "set unit, such as bps, kbps, B/s or bytes"
     if names_rate(name) and step > 1:
         raise ambiguous(f"Column {name!r:.200} is a rate, but does not say in what unit: {remedy}.", "unit")
-    first = values[:1000]
-    plain = name.casefold() in ("", "value") and (first == np.rint(first)).all()
     # Wireshark's I/O graph counts packets unless it was told otherwise.
     is_graph = table.names[0].casefold() == "interval start"
-    if (
-        names_rate(name)
-        or is_graph
-        or (step > 1 and not plain)
-        or mentions_other_unit(f"{table.notes} {name}")
-    ):
+    if names_rate(name) or is_graph or step >= 1 or mentions_other_unit(f"{table.notes} {name}"):
         intake.warn(
             "unit_assumed",
             f"Column {table.label(column)!r} states no unit, so each value is read as the bytes in "
@@ -99,9 +134,13 @@ def doubt_bytes(table: Table, column: int, values: Floats, step: float, intake: 
 
 def doubt_amounts(name: str, unit: Unit, step: float, intake: Intake) -> None:
     """Graphing tools keep a counter's name for the rate made from it, and Zabbix says Bits for bit/s."""
-    if step > 1 and (names_snmp_counter(name) or re.search(r"(?i)\bbits (received|sent)", name)):
+    is_statistic = {"avg", "average", "mean", "max", "maximum"} & set(words_of(name))
+    if step > 1 and (
+        is_statistic or names_snmp_counter(name) or re.search(r"(?i)\bbits (received|sent)", name)
+    ):
         intake.warn(
             "unit_assumed",
             f"Each value in column {name!r:.200} is read as the {unit.name} in {spoken(step)}, but such a "
-            "name often stands for a rate. If it does, set unit, such as B/s or bps.",
+            "name often stands for a rate or an average, not a sum. "
+            "If it does, set unit, such as B/s or bps.",
         )

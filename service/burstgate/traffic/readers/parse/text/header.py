@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from burstgate.errors import UnreadableTraceError
-from burstgate.traffic.readers.columns.names import Role, role_of, time_unit_of
+from burstgate.traffic.readers.columns.names import TRAFFIC, Role, role_of, time_unit_of
 from burstgate.traffic.readers.parse.cells import PADDING, Kind, kind_of, usual_kind
 from burstgate.traffic.readers.parse.table import check_width
 from burstgate.traffic.readers.parse.text.blocks import SUMMARY
@@ -15,6 +15,8 @@ from burstgate.traffic.readers.units.spelling import parse_unit
 
 _DATA = (Kind.NUMBER, Kind.DATE)
 _ROWS_JUDGED = 40
+# Zeek's logs and the W3C's extended log format.
+_FIELDS = re.compile(r'(?i)"?# ?fields"?(?:: *|[\t ,;])(.+)')
 _GROUPED = re.compile(r"[1-9]\d{0,2},\d{3}(?:\.\d+)?")
 
 
@@ -98,8 +100,20 @@ def _could_be_data(cells: list[str], data: dict[int, Kind]) -> bool:
     """A row with a missing or faulty cell is still a row. A header may call a column by a number."""
     if all(kind_of(cell) is Kind.MISSING for cell in cells):
         return True
+    if _is_stamped_header(cells, data):
+        return False
     fits = [kind_of(_cell(cells, at)) is kind for at, kind in data.items()]
     return any(fits) and (fits[0] or role_of(_cell(cells, min(data))) in (Role.UNKNOWN, Role.OTHER))
+
+
+def _is_stamped_header(cells: list[str], data: dict[int, Kind]) -> bool:
+    """Some tools start every line with the time, also the header."""
+    names = [_cell(cells, at) for at, kind in data.items() if kind is Kind.NUMBER]
+    return (
+        form_of(cells[0]) is not None
+        and all(kind_of(name) is Kind.TEXT for name in names)
+        and any(role_of(name) in TRAFFIC for name in names)
+    )
 
 
 def _is_pandas_header(cells: list[str], is_first: bool, following: list[str] | None) -> bool:
@@ -108,6 +122,9 @@ def _is_pandas_header(cells: list[str], is_first: bool, following: list[str] | N
 
 def _names(above: list[str], dialect: Dialect, row: list[str], data: list[int]) -> list[str]:
     """The nearest line above that has a name for each column of data, with a row of units joined to it."""
+    if declared := next(filter(None, map(_FIELDS.match, reversed(above))), None):
+        names = dialect.split(declared[1])
+        return names if len(names) > 1 else declared[1].split()
     units: list[str] = []
     for line in reversed(above[-20:]):
         is_comment = bool(re.match(COMMENT, line))
@@ -121,6 +138,8 @@ def _names(above: list[str], dialect: Dialect, row: list[str], data: list[int]) 
         if not units and len(row) > 1 and all(map(_is_unit, filter(None, names))):
             units = names
             continue
+        if len(names) > 1 and form_of(names[0]) and form_of(row[0]):
+            names[0] = "time"
         return [
             f"{name} [{unit}]" if (unit := _cell(units, at).strip("[]()")) else name
             for at, name in enumerate(names)
