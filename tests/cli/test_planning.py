@@ -130,6 +130,8 @@ def test_tcp_fills_what_calls_leave_and_its_arrivals_are_stored(burstgate):
         ("tcp --capacity 4Mbps --buffer 20kB", "--rtt is missing"),
         ("tcp --capacity 4Mbps --buffer 20kB --rtt 9ms --red-min 5kB", "--red-max is missing"),
         ("tcp --capacity 4Mbps --buffer 20kB --rtt 9ms --count 2", "--count does not apply"),
+        ("tcp --capacity 4Mbps --buffer 20kB --rtt 9ms --profile g711 --count 0", "--count is not valid"),
+        ("tcp --capacity 4Mbps --buffer 20kB --rtt 9ms --senders 0", "--senders is not valid"),
         ("links set wan --capacity 1Mbps --buffer 1ms --target 1% --live-settle 1s", "--live-bin is missing"),
     ],
 )

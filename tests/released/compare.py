@@ -14,7 +14,7 @@ def _parameters(signature):
     defaults = [None] * (len(placed) - len(found.defaults)) + found.defaults + found.kw_defaults
     return (
         [each.arg for each in placed],
-        {each.arg for each in (*found.args, *found.kwonlyargs)},
+        {each.arg for each in (*found.args, *found.kwonlyargs)} - {"self"},
         {
             each.arg: default and ast.unparse(default)
             for each, default in zip([*placed, *found.kwonlyargs], defaults, strict=True)

@@ -116,12 +116,13 @@ def model_source(function: Function) -> Function:
     return version(profile(reading(fitting(function))))
 
 
-def flag(field: str) -> str:
-    """The running verb's flag for a field."""
-    for option in click.get_current_context().command.params:
-        if isinstance(option, FieldOption) and option.field == field:
-            return option.opts[0]
-    return f"--{field.replace('_', '-')}"
+def flag(field: str, schema: type[BaseModel] | None = None) -> str:
+    """The running verb's flag for a field. Two schemas may have a field of the same name."""
+    params, usual = click.get_current_context().command.params, f"--{field.replace('_', '-')}"
+    flags = {e.schema: e.opts[0] for e in params if isinstance(e, FieldOption) and e.field == field}
+    if schema in flags:
+        return flags[schema]
+    return usual if any(usual in each.opts for each in params) else next(iter(flags.values()), usual)
 
 
 def checked(schema: type[Schema], /, **values: Any) -> Schema:
@@ -132,7 +133,7 @@ def checked(schema: type[Schema], /, **values: Any) -> Schema:
         fault = error.errors()[0]
     if isinstance(cause := fault.get("ctx", {}).get("error"), BurstgateError):
         raise InvalidRequestError(cause.detail)
-    subject = flag(str(fault["loc"][0])) if fault["loc"] else "An option"
+    subject = flag(str(fault["loc"][0]), schema) if fault["loc"] else "An option"
     if fault["type"] == "missing":
         raise InvalidRequestError(f"{subject} is missing: it is required.")
     reason = fault["msg"].removeprefix("Value error, ").removeprefix("Input ").rstrip(".")
