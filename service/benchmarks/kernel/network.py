@@ -42,6 +42,10 @@ class Queue:
     capacity_bps: float
     buffer_bytes: float
 
+    @property
+    def buffer_seconds(self) -> float:
+        return self.buffer_bytes * 8 / self.capacity_bps
+
     def dropped_packets(self) -> int:
         return int(json.loads(run(f"tc -json -statistics qdisc show dev {self.interface} root"))[0]["drops"])
 

@@ -56,10 +56,10 @@ class Outcome:
 def schedule_rows(work: str, outcomes: Sequence[Outcome]) -> Iterator[Row]:
     """Whether the sender kept its schedule. If one of these is missed, the run's losses mean little."""
     stalled = max(each.stalled_seconds / each.offered.seconds for each in outcomes)
-    late = max(float(np.quantile(each.lateness, 0.99)) for each in outcomes)
-    least = min(each.queue.buffer_bytes * 8 / each.queue.capacity_bps for each in outcomes)
     yield Row(f"{work}: the sender's stalls", stalled * 100, "the time played", 100, "%", at_most=0.01)
-    yield Row(f"{work}: the sender's lateness, p99", late * 1e3, "the least buffer", least * 1e3, "ms", 0.5)
+    pairs = [(float(np.quantile(each.lateness, 0.99)), each.queue.buffer_seconds) for each in outcomes]
+    late, buffer = max(pairs, key=lambda pair: pair[0] / pair[1])
+    yield Row(f"{work}: the sender's lateness, worst p99", late * 1e3, "its buffer", buffer * 1e3, "ms", 0.5)
 
 
 class Player:
