@@ -1,6 +1,7 @@
 """Profiles, counts, loss, packets, blind data and TCP, from the command."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -50,6 +51,14 @@ def test_a_link_below_one_flow_fits_none(burstgate):
     assert burstgate.json(f"size --profile g711 --capacity 64kbps {GOAL}")["flows"] == 0
 
 
+def test_a_buffer_too_small_for_one_key_frame_is_named_with_one_that_fits(burstgate):
+    link = "size --profile camera --rate 4Mbps --capacity 100Mbps --target 0.1%"
+    said = re.match(
+        r"No such flow fits.* need a buffer of .* \((.*) ms\)", burstgate(f"{link} --buffer 5ms").stdout
+    )
+    assert burstgate.json(f"{link} --buffer {said[1]}ms")["flows"] >= 1
+
+
 def test_the_buffer_for_several_flows_is_the_least(burstgate):
     link = "--profile g711 --count 20 --capacity 2Mbps --target 0.1%"
     needed = burstgate.json(f"size {link}")["buffer_bytes"]
@@ -81,7 +90,8 @@ def test_counters_give_a_floor_until_a_capture_is_added(burstgate):
     headline = burstgate(f"size counters.csv {GOAL}").stdout.splitlines()[0]
     assert headline.index("burstgate watch") < headline.index("--detail") < headline.index("needs at least")
     assert "may or may not fit" in burstgate(f"tail counters.csv --capacity 9Mbps {GOAL}").stdout
-    assert "At most" in burstgate(f"size counters.csv --capacity 90Mbps {GOAL}").stdout
+    fitting = burstgate(f"size counters.csv --capacity 90Mbps --count 2 {GOAL}").stdout
+    assert ("At most" in fitting, "may not be enough for 2" in fitting) == (True, True)
 
     blind = burstgate.json(f"size counters.csv {GOAL}")
     joined = burstgate.json(f"size counters.csv --detail capture.pcap {GOAL}")
@@ -94,8 +104,33 @@ def test_counters_give_a_floor_until_a_capture_is_added(burstgate):
     assert burstgate.json(f"size wan.json {GOAL}")["capacity_bps"] == joined["capacity_bps"]
 
 
+def test_the_detail_is_read_as_finely_as_the_buffer_needs(burstgate):
+    counters(burstgate)
+    found = burstgate.json("size counters.csv --detail capture.pcap --buffer 500us --target 0.1%")
+    assert (found["at_least"], found["detail"]["bin_seconds"]) == (False, 2e-4)
+
+
+def test_the_advice_for_an_unclear_detail_can_be_followed(burstgate):
+    counters(burstgate)
+    amounts = np.random.default_rng(3).poisson(2500, (2000, 2))
+    rows = [f"{row / 100},{received},{sent}\n" for row, (received, sent) in enumerate(amounts)]
+    (burstgate.folder / "two.csv").write_text("time,rx_bytes,tx_bytes\n" + "".join(rows))
+    advice = burstgate(f"size counters.csv --detail two.csv {GOAL}", status=1).stderr
+    assert "traces put NAME FILE --value-column" in advice
+    burstgate("traces put fine two.csv --value-column tx_bytes")
+    found = burstgate.json(f"size counters.csv --detail fine {GOAL}")
+    assert found["detail"]["total_bytes"] == amounts[:, 1].sum()
+
+
+def test_a_backtest_says_what_to_use_and_what_was_measured(burstgate):
+    said = burstgate(f"backtest capture.pcap --kind measured --measure loss --packets {GOAL} --plot loss.svg")
+    assert said.stdout.startswith("Use the kind measured with the method safe")
+    assert ("Target for loss" in said.stdout, "as whole packets" in said.stdout) == (True, True)
+    assert "Overflow" not in (burstgate.folder / "loss.svg").read_text()
+
+
 def test_a_capture_in_wide_bins_is_told_to_drop_them(burstgate):
-    assert "leave out --bin" in burstgate(f"size capture.pcap --bin 1s {GOAL}").stdout.splitlines()[0]
+    assert "capture without --bin" in burstgate(f"size capture.pcap --bin 1s {GOAL}").stdout.splitlines()[0]
 
 
 def test_too_many_packets_to_replay_is_an_error_only_if_they_were_asked_for(burstgate):

@@ -56,9 +56,10 @@ def backtest(run: Run, source: str, choices: Given, plot: Path | None, reading: 
         )
         for case in found.cases
     ]
+    form = "whole packets" if found.packets else "a fluid"
     halves = [
         ("Fitted", f"{found.fitted_bins:,} bins, mean {words.rate(found.fitted_mean_bps)}"),
-        ("Replayed", f"{found.replayed_bins:,} bins, mean {words.rate(found.replayed_mean_bps)}"),
+        ("Replayed", f"{found.replayed_bins:,} bins, mean {words.rate(found.replayed_mean_bps)}, as {form}"),
     ]
     if canvas:
         _draw(canvas, found)
@@ -71,7 +72,7 @@ def backtest(run: Run, source: str, choices: Given, plot: Path | None, reading: 
         found.summary,
         [
             Table(scores, ("Sized by", "Median error", "Given / needed", "Targets kept")),
-            Table(cases, ("Buffer", "Target", "The replay needs")),
+            Table(cases, ("Buffer", f"Target for {found.measure}", "The replay needs")),
             Table([*trace_rows(trace.summary), *halves]),
         ],
         [*warnings, *skipped],
@@ -117,5 +118,5 @@ def _tails(axes: "Axes", found: Backtest) -> None:
             axes.plot(delays, score.tail, "--" if is_promise else "-", color=colour, label=score.name)
     axes.plot(delays, [share or math.nan for share in tail.replay], "k.", label="replay")
     axes.set(yscale="log", ylim=(0.01 / found.replayed_bins, 1.5), xscale="log" if all(delays) else "linear")
-    axes.set(title=f"Overflow on {words.rate(tail.capacity_bps)}")
-    axes.set(xlabel="Buffer, as a delay (ms)", ylabel="P(Q > buffer)")
+    axes.set(title=f"{found.measure.capitalize()} on {words.rate(tail.capacity_bps)}")
+    axes.set(xlabel="Buffer, as a delay (ms)", ylabel=words.capital(words.measured(found.measure)))

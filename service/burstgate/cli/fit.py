@@ -39,7 +39,7 @@ def fit(
     if output == "-":
         run.as_json, output = True, None
     file = run.output(Path(output)) if output else None
-    document, kept = fit_model(run, find_trace(run, source, reading), fitting).document, []
+    document, kept = fit_model(run, find_trace(run, source, reading), reading, fitting).document, []
     if name:
         document = run.store(create=True).client.put_model(name, document).model_dump(mode="json")
         kept.append(f"Stored as {name}, version {document['version']}.")

@@ -100,7 +100,15 @@ def _most_flows(traffic: Traffic, question: Question, wanted: int) -> tuple[Evid
         f"for {_goal(question)} with a buffer of {_buffer(question)}."
     )
     if wanted:
-        headline += f" That is {'enough' if wanted <= flows else 'too few'} for {wanted:,}."
+        verdict = (
+            "is too few" if wanted > flows else "may not be enough" if evidence.is_floor else "is enough"
+        )
+        headline += f" That {verdict} for {wanted:,}."
+    if not flows and answer.stable:
+        with suppress(UnreachableTargetError):
+            one = question.model_copy(update={"buffer": None})
+            if (needed := traffic.answer(one)).buffer_bytes > answer.buffer_bytes:
+                headline += f" The bursts of one need a buffer of {_needed(needed, one)}."
     first: list[Row] = [
         ("Figures for", "1 flow" if question.count == 1 else f"{question.count:,} flows"),
         ("Buffer", words.buffer(answer.buffer_bytes, answer.capacity_bps)),

@@ -9,7 +9,7 @@ from burstgate.cli.common import options, words
 from burstgate.cli.common.options import Given
 from burstgate.cli.common.report import Report, Row, Table
 from burstgate.cli.common.run import Run
-from burstgate.cli.common.sources import find_model
+from burstgate.cli.common.sources import find_model, second_source
 from burstgate.cli.common.verb import verb
 from burstgate.cli.plots import Canvas
 from burstgate.schemas.admission import DemandBody
@@ -119,7 +119,8 @@ def _beside(
         options.none_given({"count": count}, "it counts the flows of --beside or --profile")
         return None
     number = options.checked(DemandBody, model="source", count=count).count
-    model = find_model(run, beside, None, profile, {}, {})
+    with second_source("--beside"):
+        model = find_model(run, beside, None, profile, {}, {})
     if model.trace and number == 1:
         return {"trace": model.trace.name}
     return {"flows": [{"model": model.stored.name, "version": model.stored.version, "count": number}]}

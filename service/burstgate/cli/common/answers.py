@@ -187,17 +187,19 @@ class Evidence:
             "warnings": warnings,
         }
         rows = [*first, *self._link_rows(), *last, ("", ""), *self._traffic_rows()]
-        lead = f"{self._first_step()}: these bins hide the bursts. " if self.is_floor else ""
+        lead = f"{self._first_step()}: the bins are too wide to show the bursts. " if self.is_floor else ""
         return Report(document | more, lead + headline, [Table(rows)], warnings, status)
 
     def _first_step(self) -> str:
         """What to do about bins that are wider than the buffer's delay."""
-        trace = self.traffic.model.trace
+        trace, detail = self.traffic.model.trace, self.traffic.model.detail
         watch = "Watch the link (burstgate watch) or add a capture"
         if not trace:
             return f"{watch} (burstgate fit --detail FILE)"
+        if detail:
+            return "Watch the link (burstgate watch), or give --detail a capture in finer bins"
         if trace.file and trace.summary.read_as.layout == "packets" and not trace.warns("bin_chosen"):
-            return f"{watch}, or leave out --bin"
+            return "Read this capture without --bin, or watch the link (burstgate watch)"
         return f"{watch} (--detail FILE)"
 
     def _traffic_rows(self) -> list[Row]:

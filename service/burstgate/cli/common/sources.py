@@ -3,8 +3,8 @@
 SOURCE is a file if there is one of that name, else a stored model, else a stored trace.
 """
 
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,7 @@ from burstgate.cli.common import files
 from burstgate.cli.common.options import Given, checked, none_given, sendable
 from burstgate.cli.common.report import progress
 from burstgate.cli.common.run import Run
-from burstgate.errors import InvalidRequestError, NotFoundError
+from burstgate.errors import BurstgateError, InvalidRequestError, NotFoundError
 from burstgate.schemas.base import check_name
 from burstgate.schemas.models import FitQuery, ModelReply
 from burstgate.schemas.profiles import ProfileBody
@@ -96,17 +96,60 @@ def find_model(
         if document := files.model_in(path := files.readable(run, source)):
             none_given(reading | fitting, "the file is a model already")
             return _put(run, document)
-        return _fit_file(run, _read(run, path, reading), reading, fitting, delay)
+        return fit_model(run, _read(run, path, reading), reading, fitting, delay)
     if model := _stored_model(run, source, version):
         none_given(reading | fitting, "the source is a stored model")
         return model
     none_given({"version": version}, "the source is a trace")
-    return fit_model(run, find_trace(run, source, reading, "model or trace"), fitting)
+    return fit_model(run, find_trace(run, source, reading, "model or trace"), reading, fitting, delay)
 
 
-def fit_model(run: Run, trace: Trace, fitting: Given) -> Model:
-    """A temporary model of a trace."""
-    service, detail = run.workspace, find_trace(run, fitting["detail"], {}) if "detail" in fitting else None
+def fit_model(run: Run, trace: Trace, reading: Given, fitting: Given, delay: float = 0.0) -> Model:
+    """A temporary model of a trace, which was read with ``reading``.
+
+    A reader chooses a bin without knowing the buffer, so packets may have to be read again, finer.
+    """
+    with second_source("--detail"):
+        detail = find_trace(run, fitting["detail"], {}) if "detail" in fitting else None
+    first, reading = (detail, {}) if detail else (trace, reading)
+
+    def finer(than: Trace, delay: float) -> Trace | None:
+        if not (first.file and first.warns("bin_chosen") and 0 < delay < first.summary.bin_seconds):
+            return None
+        least = float(f"{first.summary.duration_seconds / _MOST_BINS:.2g}")
+        width = max([least, *(each for each in _ROUND_SECONDS if 2 * each <= delay * _ROUNDING)])
+        if width >= than.summary.bin_seconds:
+            return None
+        again = _read(run, first.file, reading | {"bin": width})
+        return None if again.warns("coarse_times") else again
+
+    def fitted(used: Trace) -> Model:
+        def refit(delay: float) -> Model | None:
+            return fitted(again) if (again := finer(used, delay)) else None
+
+        model = _fit(run, trace, used, fitting) if detail else _fit(run, used, None, fitting)
+        return replace(model, refit=refit)
+
+    return fitted(finer(first, delay) or first)
+
+
+@contextmanager
+def second_source(flag: str) -> Iterator[None]:
+    """The flags for reading do not reach a file that a flag names, so advice to set one needs a way round."""
+    try:
+        yield
+    except BurstgateError as error:
+        if not (option := error.facts.get("option")):
+            raise
+        how = f"burstgate traces put NAME FILE --{str(option).replace('_', '-')} ..."
+        detail = (
+            f"The file of {flag} cannot be read. {error.detail} Store it with {how}, and give {flag} NAME."
+        )
+        raise type(error)(detail, **{k: v for k, v in error.facts.items() if k != "option"}) from None
+
+
+def _fit(run: Run, trace: Trace, detail: Trace | None, fitting: Given) -> Model:
+    service = run.workspace
     query: Given = fitting | {"trace": trace.name, "detail": detail and detail.name}
     with progress("Fitting"):
         stored = service.client.fit(service.temporary_name(service.client.delete_model), **query)
@@ -153,25 +196,3 @@ def _trace(run: Run, stored: TraceReply, file: Path | None) -> Trace:
     if summary.peak_bps is None:
         summary.peak_bps = run.workspace.client.view(stored.name, points=1).peak_bps[0]
     return Trace(stored.name, summary, file)
-
-
-def _fit_file(run: Run, trace: Trace, reading: Given, fitting: Given, delay: float) -> Model:
-    """A reader chooses a bin without knowing the buffer, so packets may have to be read again, finer."""
-    if "detail" in fitting or not trace.warns("bin_chosen"):
-        return fit_model(run, trace, fitting)
-
-    def finer(than: Trace, delay: float) -> Trace | None:
-        least = float(f"{trace.summary.duration_seconds / _MOST_BINS:.2g}")
-        width = max([least, *(each for each in _ROUND_SECONDS if 2 * each <= delay * _ROUNDING)])
-        if not (trace.file and 0 < delay < trace.summary.bin_seconds and width < than.summary.bin_seconds):
-            return None
-        again = _read(run, trace.file, reading | {"bin": width})
-        return None if again.warns("coarse_times") else again
-
-    def fitted(used: Trace) -> Model:
-        def refit(delay: float) -> Model | None:
-            return fitted(again) if (again := finer(used, delay)) else None
-
-        return replace(fit_model(run, used, fitting), refit=refit)
-
-    return fitted(finer(trace, delay) or trace)
