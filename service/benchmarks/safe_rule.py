@@ -42,7 +42,7 @@ def by_swing(trial: Trial, model: Measured) -> Floats:
     load, buffer = model.load, Buffer(8 * _FLOWS * model.mean)
     mix = queueing.combine([(load, _FLOWS)])
     asked = queueing.least_capacity(mix, buffer, 1e-3, "safe").capacity_bps * load.bin_seconds / 8 / _FLOWS
-    for_bursts = np.sqrt(max((asked - load.mean) ** 2 - load.mean_swing**2, 0))
+    for_bursts = np.sqrt(max((asked - load.mean) ** 2 - (mix.mean_swing / _FLOWS) ** 2, 0))
     candidates = [load.mean + np.hypot(for_bursts, load.spread_of_means(parts)) for parts in _PARTS]
     ratios: Floats = np.array([*candidates, asked]) / trial.played.bytes.mean()
     return ratios[:, None]

@@ -81,3 +81,10 @@ def test_many_flows_get_room_for_the_mean_in_proportion_to_the_evidence():
 @pytest.mark.parametrize("count", [1, 1000])
 def test_a_constant_trace_gets_its_rate(count):
     assert spare_share(np.full(500, 160.0), count) < 1e-6
+
+
+def test_one_flow_on_a_huge_buffer_gets_the_error_of_its_mean_and_not_its_own_swings():
+    load = fitted("measured", np.random.default_rng(0).gamma(4, size=4000)).model.load
+    spare = least_capacity(load, Buffer(1e9), 1e-3, "safe").capacity_bps / load.mean_bps - 1
+    standard_error = 0.5 / 4000**0.5
+    assert standard_error / 3 < spare < standard_error * 3

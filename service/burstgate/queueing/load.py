@@ -21,8 +21,10 @@ View = Literal["true", "fan", "cautious"]
 ASSUMED_PACKET_BYTES = 64
 """Where a link adds overhead, packets of unknown size are taken to be the smallest that Ethernet carries."""
 
-_OCTAVES_BEYOND_DEPTH = 6
 _SWING_PARTS = 32
+"""``python -m benchmarks safe_rule`` cross-validates it."""
+
+_OCTAVES_BEYOND_DEPTH = 6
 _SERIALS = itertools.count()
 
 
@@ -71,6 +73,11 @@ class Load(ABC):
     @abstractmethod
     def blind_seconds(self) -> float:
         """The widest bin in which any of the traffic was measured; 0 if no bursts can hide in one."""
+
+    @property
+    @abstractmethod
+    def lump_bytes(self) -> float:
+        """How much of the measured traffic comes in one piece, such as a packet far above the mean size."""
 
     @property
     @abstractmethod
@@ -125,14 +132,33 @@ class FlowLoad(Load):
     def blind_seconds(self) -> float:
         return self.bin_seconds if self.fitted_bins and not self.at_once else 0.0
 
+    @property
+    def lump_bytes(self) -> float:
+        """A bin's variance over its mean: for packets at random times, the size of the average byte's."""
+        return (
+            self._bin_variance / self.mean if self.blind_seconds and self.packet_bytes and self.mean else 0.0
+        )
+
     @cached_property
     def mean_error(self) -> float:
         """From the spread of the trace's quarters, taken to be independent: long memory makes it more."""
         return self.spread_of_means(4) / math.sqrt(3)
 
-    @cached_property
+    @property
     def mean_swing(self) -> float:
-        """The spread of the means of 32 parts: 5.7 standard errors, if the trace has no long memory."""
+        return self.swing_of(1)
+
+    def swing_of(self, count: int) -> float:
+        """How far the summed mean of so many of these flows may move, beyond what their marginals show.
+
+        They may all swing together, as far as the means of 32 parts of the trace spread: 5.7 standard
+        errors, if it has no long memory. Each flow's own share of that variance is in its marginals
+        already, so only the covariances count, and the error of its mean.
+        """
+        return math.sqrt(count * (self.mean_error**2 + (count - 1) * self._shared_swing**2))
+
+    @cached_property
+    def _shared_swing(self) -> float:
         return self.spread_of_means(_SWING_PARTS)
 
     def spread_of_means(self, parts: int) -> float:

@@ -44,17 +44,21 @@ class Mix(Load):
         return max(flow.blind_seconds for flow, _ in self.flows)
 
     @cached_property
+    def lump_bytes(self) -> float:
+        return max(flow.lump_bytes for flow, _ in self.flows)
+
+    @cached_property
     def mean_error(self) -> float:
-        return self._shared(lambda flow: flow.mean_error)
+        return self._shared(lambda flow, count: flow.mean_error * count)
 
     @cached_property
     def mean_swing(self) -> float:
-        return self._shared(lambda flow: flow.mean_swing)
+        return self._shared(FlowLoad.swing_of)
 
-    def _shared(self, error: Callable[[FlowLoad], float]) -> float:
+    def _shared(self, error: Callable[[FlowLoad, int], float]) -> float:
         """All flows of a model share its error, so only the errors of different models partly cancel."""
         return math.hypot(
-            *(error(flow) * (self.bin_seconds / flow.bin_seconds) * count for flow, count in self.flows)
+            *(error(flow, count) * (self.bin_seconds / flow.bin_seconds) for flow, count in self.flows)
         )
 
     @property

@@ -9,8 +9,9 @@ from burstgate.queueing.marginals import TABLE_STEP, whole_scales
 from burstgate.units import Measure
 
 SAFE_SCALES_PER_OCTAVE = 4
-_MOST_LOSS_WEIGHT = 3
-_MOST_BUNCHED = 0.2
+MOST_SAFE_LOSS_WEIGHT = 3
+MOST_BUNCHED = 0.2
+"""``python -m benchmarks wire`` cross-validates this share of the buffer, and the weight."""
 
 
 class UnionBound(Formula):
@@ -46,9 +47,9 @@ class SafeLoss(UnionBound):
     makes up for that, so the weight stops growing. This is close to a bound, but not a strict one.
     """
 
-    def __init__(self, load: Load) -> None:
+    def __init__(self, load: Load, most_weight: float = MOST_SAFE_LOSS_WEIGHT) -> None:
         super().__init__(load, "loss")
-        self._log_weights = np.log(np.minimum(self.scales, _MOST_LOSS_WEIGHT))
+        self._log_weights = np.log(np.minimum(self.scales, most_weight))
 
     def log_terms(self, capacity: Amount, buffer: Amount) -> Floats:
         return super().log_terms(capacity, buffer) + self._log_weights
@@ -61,22 +62,30 @@ class WithAllowances(Formula):
     """``safe``: another formula, on a link that is made smaller for what the marginals do not show.
 
     The swing of the mean and the bursts are independent, so their squares share the spare capacity. That
-    costs one bursty flow next to nothing, and many flows of one model the whole swing.
+    costs one bursty flow next to nothing, and many flows of one model the whole swing. A link with less to
+    spare may be overloaded for good, whatever its buffer.
 
     For loss, the buffer gives up a packet, since one that does not fit is dropped whole. It also gives up
-    what the link sends in a bin, since a bin's packets may come together; but not so much that wide bins,
-    which get a warning, decide the answer.
+    what the link sends in a bin, since a bin's packets may come together, or the traffic's lumps if they
+    are larger; but not so much that wide bins, which get a warning, decide the answer.
     """
 
-    def __init__(self, bare: Formula, load: Load, measure: Measure) -> None:
+    def __init__(
+        self, bare: Formula, load: Load, measure: Measure, most_bunched: float = MOST_BUNCHED
+    ) -> None:
         self.scales = bare.scales
         self._bare, self._mean, self._swing = bare, load.mean, load.mean_swing
         self._packet = (measure == "loss" and load.packet_bytes) or 0.0
         self._blind_bins = load.blind_seconds / load.bin_seconds if measure == "loss" else 0.0
+        self._lump = load.lump_bytes - self._packet if self._packet else 0.0
+        self._most_bunched = most_bunched
 
     def log_terms(self, capacity: Amount, buffer: Amount) -> Floats:
         logs = self._bare.log_terms(*self._smaller(capacity, buffer))
-        return np.where(buffer < self._packet, np.maximum(logs, 0), logs) if self._packet else logs
+        if not (self._packet or self._swing):
+            return logs
+        hopeless = (buffer < self._packet) | (capacity - self._mean < self._swing)
+        return np.where(hopeless, np.maximum(logs, 0), logs)
 
     def join(self, terms: Floats) -> Floats:
         return self._bare.join(terms)
@@ -86,9 +95,8 @@ class WithAllowances(Formula):
 
     def _smaller(self, capacity: Amount, buffer: Amount) -> tuple[Amount, Amount]:
         if self._packet or self._blind_bins:
-            bunched = np.minimum(capacity * self._blind_bins, _MOST_BUNCHED * buffer)
-            buffer = np.maximum(buffer - self._packet - bunched, 0)
+            bunched = np.maximum(capacity * self._blind_bins, self._lump)
+            buffer = np.maximum(buffer - self._packet - np.minimum(bunched, self._most_bunched * buffer), 0)
         if self._swing:
-            squared = (capacity - self._mean) ** 2 - self._swing**2
-            capacity = self._mean + np.sign(squared) * np.sqrt(np.abs(squared))
+            capacity = self._mean + np.sqrt(np.maximum((capacity - self._mean) ** 2 - self._swing**2, 0))
         return capacity, buffer
