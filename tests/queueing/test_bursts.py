@@ -102,3 +102,34 @@ def test_very_many_calls_on_a_small_buffer_lose_what_poisson_packets_do(calls, l
 
 def test_two_calls_on_a_fast_link_meet_the_least_target():
     assert tail(combine([(periodic(), 2)]), 1e11, 1e6, "safe", "loss").probability < 1e-12
+
+
+EVEN_CALLS = {
+    "declared": lambda: models.build("constant", 0.2, {"mean": 2140, "packet_bytes": 214}),
+    "fitted": lambda: models.fit("measured", Trace(np.full(500, 214.0), PERIOD, np.ones(500))).model,
+}
+
+
+@pytest.mark.parametrize("call", EVEN_CALLS)
+def test_equal_bins_of_evenly_spaced_packets_queue_as_calls_do(call):
+    trunk = combine([(EVEN_CALLS[call]().load, 26)])
+    slots = least_capacity(trunk, Buffer(seconds=0.002), 1e-3, "safe").capacity_bps * PERIOD / 8 / 214
+    assert exact_overflow(26, slots, slots / 10) <= 1e-3 < exact_overflow(26, slots / 1.12, slots / 11.2)
+    roomy = least_capacity(trunk, Buffer(seconds=0.04), Target(1e-6, "loss"), "safe")
+    assert roomy.capacity_bps == pytest.approx(26 * 85_600, rel=1e-6)
+
+
+def test_equal_bins_of_several_measured_packets_may_hide_bursts():
+    load = models.fit("measured", Trace(np.full(500, 2140.0), 0.2, np.full(500, 10.0))).model.load
+    assert least_capacity(load, Buffer(seconds=0.002), 1e-3, "safe").at_least
+
+
+@pytest.mark.parametrize("delay", [0.02, 0.1])
+def test_safe_allows_for_a_few_packets_far_above_the_mean_size(delay):
+    rng, goal = np.random.default_rng(0), Target(0.01, "loss")
+    times, sizes = np.sort(rng.uniform(0, 100, 20_000)), rng.choice([64.0, 9000.0], 20_000, p=[0.9, 0.1])
+    bins = (times * 1000).astype(int)
+    trace = Trace(np.bincount(bins, sizes), 0.001, np.bincount(bins).astype(float))
+    asked = least_capacity(models.fit("measured", trace).model.load, Buffer(seconds=delay), goal, "safe")
+    needed = packet_queue.needed_bps(Packets(times, sizes, 100), Buffer(seconds=delay), goal)
+    assert needed <= asked.capacity_bps < 1.25 * needed

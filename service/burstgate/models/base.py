@@ -14,6 +14,7 @@ from burstgate.errors import InvalidRequestError, LimitExceededError
 from burstgate.models.packets import HEADER_BYTES, PAYLOAD_BYTES
 from burstgate.numeric.arrays import Floats
 from burstgate.queueing.load import FlowLoad
+from burstgate.queueing.periodic import as_periodic_packets
 from burstgate.schemas.options import MOST_SCALES, MOST_SYNTHESIS_BINS, FitOptions, Options, SynthesisOptions
 from burstgate.traffic.trace import MOST_BYTES_PER_BIN, Trace
 from burstgate.warnings import BurstgateWarning
@@ -136,12 +137,13 @@ class Model(Parameters):
     @cached_property
     def load(self) -> FlowLoad:
         """All that the queue formulas know of this model. The first use may take a second."""
-        return replace(
+        load = replace(
             self._make_load(),
             fitted_bins=self.fitted_bins,
             packet_bytes=self.packet_bytes,
             at_once=self.at_once,
         )
+        return as_periodic_packets(load)
 
     @abstractmethod
     def _make_load(self) -> FlowLoad:

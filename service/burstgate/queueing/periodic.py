@@ -1,18 +1,43 @@
 """The queue that periodic bursts build up even when every bin is equal."""
 
+import math
+from dataclasses import replace
+
 import numpy as np
 
 from burstgate.numeric.arrays import Floats
 from burstgate.queueing.base import Amount, Formula
 from burstgate.queueing.bursts import Bursts
-from burstgate.queueing.load import Load, View
+from burstgate.queueing.gaussian import gaussian_load
+from burstgate.queueing.load import FlowLoad, Load, View
 from burstgate.queueing.marginals import LEAST_PROBABILITY
 from burstgate.schemas.vocabulary import MOST_FLOWS
 from burstgate.units import Measure
 
+_LEAST_PERIOD_SECONDS = 0.001
+_ROUND_OFF = 1e-9
 _OCTAVES_WITHIN_PERIOD = 12
 _COARSE_SUM, _COARSE_SUM_OF_LOSS = 0.25, 0.15
 """Logs of what ``safe`` adds because the integral over a period is summed at only two scales an octave."""
+
+
+def as_periodic_packets(flow: FlowLoad) -> FlowLoad:
+    """A flow of evenly spaced packets as one packet a period, at a random phase. Any other flow is itself.
+
+    Such flows never queue for longer than a period, so those with a very short one stay fluid.
+    """
+    if flow.at_once or not (flow.packet_bytes and flow.mean):
+        return flow
+    period = flow.bin_seconds * flow.packet_bytes / flow.mean
+    if flow.fitted_bins:
+        # Equal bins of several packets do not say how those are spaced.
+        even = math.isclose(period, flow.bin_seconds) and flow.lump_bytes < _ROUND_OFF * flow.mean
+    else:
+        even = flow.constant
+    if not even or period < _LEAST_PERIOD_SECONDS:
+        return flow
+    packets = gaussian_load(period, flow.packet_bytes, np.zeros_like, depth=1)
+    return replace(packets, packet_bytes=flow.packet_bytes, at_once=True)
 
 
 class WithBursts(Formula):
