@@ -1,6 +1,7 @@
 """Where the video profiles' figures come from, and how they serve a trace that had no part in them."""
 
 import math
+import os
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
@@ -98,6 +99,8 @@ def _superposed(wire: Trace, count: int, rng: np.random.Generator) -> Packets:
 
 
 def rows() -> Iterator[Row]:
+    if "BURSTGATE_TEST_DATA" not in os.environ:
+        return
     traces = public_traces()
     for profile in VIDEO:
         own = videos(profile.name, traces)

@@ -7,7 +7,7 @@ import numpy as np
 from burstgate.errors import UnsuitableTraceError
 from burstgate.models.depth import LEAST_BINS, RELIABLE_BINS
 from burstgate.models.measured import drift
-from burstgate.models.measured.joint import joint_quantiles
+from burstgate.models.measured.joint import GROWTH, joint_quantiles
 from burstgate.models.measured.splits import Level, fit_levels
 from burstgate.numeric.arrays import Floats
 from burstgate.traffic import Trace
@@ -50,10 +50,10 @@ class DetailedCounters:
                 "read the detail in wider bins, or use a shorter trace."
             )
 
-    def quantiles(self) -> Floats:
+    def quantiles(self, growth: float = GROWTH) -> Floats:
         """The quantiles of the window sums, as if the whole span had been captured."""
         levels = self._counters.bytes / self._counters.bytes.mean()
-        return joint_quantiles(levels, self._capture.bytes / self.mean, self._step, self.bins)
+        return joint_quantiles(levels, self._capture.bytes / self.mean, self._step, self.bins, growth)
 
     def drifts(self, depth: int) -> Floats:
         """The counters' drift. Within one of their steps, the capture's counts if it is greater."""

@@ -17,6 +17,9 @@ from burstgate.numeric.arrays import Floats
 from burstgate.queueing import empirical
 from burstgate.queueing.marginals import KNOTS, LOG_ODDS, LOG_SURVIVAL, SURVIVAL, point_masses
 
+GROWTH = 0.5
+"""Deviations grow with this power of the level. ``python -m benchmarks detail`` cross-validates it."""
+
 _MOST_LEVELS = 256
 _PARTS = 8
 _SCORES = -ndtri_exp(LOG_SURVIVAL)
@@ -25,7 +28,9 @@ _Masses = tuple[Floats, Floats]
 """Probabilities, and the values that have them."""
 
 
-def joint_quantiles(levels: Floats, capture: Floats, step: float, bins: int) -> Floats:
+def joint_quantiles(
+    levels: Floats, capture: Floats, step: float, bins: int, growth: float = GROWTH
+) -> Floats:
     """What ``empirical.window_quantiles`` would count in the ``bins`` fine bins that the counters span.
 
     Both series are rates in units of the counters' mean, and a counter ``step`` is so many fine bins.
@@ -34,7 +39,7 @@ def joint_quantiles(levels: Floats, capture: Floats, step: float, bins: int) -> 
     lengths = np.diff(starts, append=len(capture))
     own_levels = np.add.reduceat(capture, starts) / lengths
     own = np.repeat(own_levels, lengths)
-    deviations = (capture - own)[own > 0] / np.sqrt(own[own > 0])
+    deviations = (capture - own)[own > 0] / own[own > 0] ** growth
     counted, seen, bursts = _Table.of(levels), _Table.of(capture), _Table.of(deviations)
     every_level, captured_levels = _classes(levels), _classes(own_levels)
     reached, mean = np.minimum(LOG_ODDS, math.log(len(capture))), capture.mean()
@@ -45,14 +50,14 @@ def joint_quantiles(levels: Floats, capture: Floats, step: float, bins: int) -> 
             return np.minimum(counted.at(scale / step), levels.max())
         around, burst = every_level, bursts.at(scale)
         if std := unseen.std(scale):
-            around = _masses(_spread(every_level, std * _SCORES, step / scale))
+            around = _masses(_spread(every_level, std * _SCORES, step / scale, growth))
         # Level and bursts are not quite independent. The same rule, applied to the capture's own levels,
         # shows by what factor that misses each quantile.
         true, ruled = (
             mean + np.maximum(np.interp(reached, LOG_ODDS, row), 0)
-            for row in (seen.at(scale), _spread(captured_levels, burst, step / scale))
+            for row in (seen.at(scale), _spread(captured_levels, burst, step / scale, growth))
         )
-        corrected: Floats = _spread(around, burst, step / scale) * true / ruled
+        corrected: Floats = _spread(around, burst, step / scale, growth) * true / ruled
         return corrected
 
     log_odds = empirical.sample_log_odds(bins)
@@ -114,11 +119,11 @@ def _masses(quantiles: Floats) -> _Masses:
     return point_masses(SURVIVAL[KNOTS], quantiles[KNOTS])
 
 
-def _spread(levels: _Masses, deviations: Floats, windows: float) -> Floats:
-    """The quantiles of L + √L · D. None of a step's ``windows`` can hold more than the step does."""
+def _spread(levels: _Masses, deviations: Floats, windows: float, growth: float) -> Floats:
+    """The quantiles of L + L^growth · D. None of a step's ``windows`` can hold more than the step does."""
     (level_masses, level), (masses, deviation) = levels, _masses(deviations)
     level = np.maximum(level, 0)[:, None]
-    rates = np.minimum(level + np.sqrt(level) * deviation, level * windows).ravel()
+    rates = np.minimum(level + level**growth * deviation, level * windows).ravel()
     order = np.argsort(-rates)
     weights = np.outer(level_masses, masses).ravel()[order]
     quantiles: Floats = np.interp(SURVIVAL, np.cumsum(weights) - weights / 2, rates[order])
