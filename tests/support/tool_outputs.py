@@ -11,6 +11,8 @@ BYTES = [60 * 1024 * n for n in KIB]
 """In each minute."""
 TIMES = [EPOCH + 60 * row for row in range(len(KIB))]
 ROWS = list(zip(TIMES, BYTES, strict=True))
+SPANS = [*((60 * row, 60 * row + 60, n) for row, n in enumerate(BYTES)), (0, 60 * len(BYTES), sum(BYTES))]
+"""Each minute, and the summary."""
 
 
 class Sample(NamedTuple):
@@ -39,11 +41,10 @@ def sar(form):
 
 
 def iperf(streams, summary):
-    spans = [(60 * row, 60 * row + 60, n // 1024) for row, n in enumerate(BYTES)]
     lines = [
-        f"[{name:>3}] {start:6.2f}-{end:<6.2f} sec  {n if name == streams[-1] else 7} KBytes  1.0 Mbits/sec"
+        f"[{name:>3}] {start:6.2f}-{end:<6.2f} sec  {n // 1024 if name == streams[-1] else 7} KBytes 1 Mb/s"
         + summary * (end - start > 60)
-        for start, end, n in [*spans, (0, 60 * len(BYTES), sum(BYTES) // 1024)]
+        for start, end, n in SPANS
         for name in streams
     ]
     return "Connecting to host 192.0.2.1, port 5201\n" + "\n".join(lines) + "\n"
@@ -146,6 +147,52 @@ SAMPLES = {
     ),
     "iperf 2": Sample(iperf(["3"], "")),
     "iperf 3": Sample(iperf(["5", "7", "SUM"], "   sender")),
+    "iperf -y C": Sample(
+        table("", [("20240309160000,a,1,b,2,3", f"{start}.0-{end}.0", n, 1) for start, end, n in SPANS])
+    ),
+    "ifstat": Sample(
+        table("HH:MM:SS,KB/s in,KB/s out", [(at(t, "%H:%M:%S"), n // 61440, 1) for t, n in ROWS], "   "),
+        {"value_column": "in"},
+    ),
+    "collectl": Sample(
+        table(
+            "#Date Time [NET]RxKBTot [NET]TxKBTot",
+            [(at(t, "%Y%m%d %H:%M:%S"), n // 61440, 1) for t, n in ROWS],
+            " ",
+        ),
+        {"value_column": "Rx"},
+    ),
+    "prtg in German": Sample(
+        table(
+            "Datum Zeit,Datum Zeit(RAW),Ein (Volumen)",
+            [
+                (
+                    at(t, "%d.%m.%Y %H:%M:%S"),
+                    f"{t / 86400 + 25569:.10f}",
+                    f"{n // 1024:_} KByte".replace("_", "."),
+                )
+                for t, n in ROWS
+            ],
+        )
+    ),
+    "unit in a label": Sample(
+        table("time,metric,value", [(t, name, n / 7500) for t, n in ROWS for name in ("rx_kbps", "tx_kbps")]),
+        {"series": "rx"},
+    ),
+    "lists as columns": Sample(json.dumps({"frames": [{"data": {"values": [TIMES, BYTES]}}]})),
+    "lengths of steps": Sample(
+        table("interval,bytes", [(60, n) for n in BYTES]), {"time_column": "interval", "times": "until_next"}
+    ),
+    "fractions of a day": Sample(
+        table("t,bytes", [(f"{t % 86400 / 86400:.10f}", n) for t, n in ROWS]), {"time_unit": "d"}
+    ),
+    "series of two steps": Sample(
+        table(
+            "time,port,bytes",
+            sorted([*((t, "a", n) for t, n in ROWS), *((t + 7, "b", 5) for t in TIMES[::3])]),
+        ),
+        {"series": "a"},
+    ),
     "iperf 3 -J": Sample(iperf_json()),
     "vnstat": Sample(vnstat(), ETH0 | {"path": "fiveminute"}),
     "cloudwatch sum": Sample(cloudwatch(Sum=float, Average=lambda n: n / 9)),

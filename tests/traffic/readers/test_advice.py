@@ -95,7 +95,17 @@ def test_an_average_of_cloudwatch_is_bytes_a_minute(read):
     assert (reading.trace.bytes / 5, codes(reading)) == (pytest.approx(BYTES), {"unit_assumed"})
 
 
-@pytest.mark.parametrize("title", ["Uplink, 100 Mbps", "Capacity in Mbps", "in Mbps\nin kB"])
+@pytest.mark.parametrize(
+    "title",
+    [
+        "Uplink, 100 Mbps",
+        "Capacity in Mbps",
+        "Total (GB): 12.5",
+        "Video, 8 bits",
+        "Port: Gigabit",
+        "in Mbps\nin kB",
+    ],
+)
 def test_a_title_that_gives_no_clear_unit_changes_nothing(read, title):
     reading = read(f"{title}\n" + table("time,eth0", zip(TIMES, BYTES, strict=True)))
     assert (reading.trace.bytes.tolist(), codes(reading)) == (BYTES, {"unit_assumed"})

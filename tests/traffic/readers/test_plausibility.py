@@ -5,7 +5,7 @@ import pytest
 
 from burstgate.errors import UnreadableTraceError
 from tests.support.shared_data import shared_traces
-from tests.support.traffic_files import codes, said, timed
+from tests.support.traffic_files import codes, said, table, timed
 
 RISES = np.random.default_rng(3).integers(10**7, 5 * 10**7, 80)
 TOTALS = np.append(0, np.cumsum(RISES))
@@ -34,6 +34,31 @@ def test_spikes_of_several_heights_are_left_out_unless_asked_for(read):
     assert read(content).trace.bytes.tolist() == RISES.tolist()
     assert "Line 11" in said(read(content), "implausible_values")
     assert len(read(content, outliers="keep").trace) == 82
+
+
+def test_a_false_wrap_is_no_burst(read):
+    rises = RISES // 100
+    reading = read(timed(np.cumsum([10**10, *rises]) + 2**32 * (np.arange(81) > 40)))
+    assert reading.trace.bytes.tolist() == np.delete(rises, 40).tolist()
+
+
+def test_a_stale_reading_is_no_reset(read):
+    readings = TOTALS + 10**12
+    readings[30] = readings[27]
+    assert read(timed(readings)).trace.bytes.sum() == pytest.approx(RISES.sum())
+
+
+def test_frequent_spikes_are_left_out_but_not_frequent_bursts(read):
+    for high, kept in ((3e17, 64), (2e11, 80)):
+        assert len(read(timed(np.where(np.arange(80) % 5, RISES, high), header="time,bps")).trace) == kept
+
+
+@pytest.mark.parametrize(("size", "kept"), [(2**32 - 1, False), (2**63, False), (2**31, True)])
+def test_a_garbage_size_among_packets_is_named(read, size, kept):
+    rows = [(row**2 / 1000, size if row == 9 else 500) for row in range(50)]
+    reading = read(table("time,size", rows), bin=1)
+    assert reading.trace.bytes.sum() == 49 * 500 + size * kept
+    assert "Line 11" in said(reading, "implausible_values")
 
 
 @pytest.mark.parametrize("usual", [1, 10**4, 10**6])

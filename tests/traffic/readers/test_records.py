@@ -5,7 +5,7 @@ import struct
 import numpy as np
 import pytest
 
-from burstgate.errors import AmbiguousTraceError, UnreadableTraceError
+from burstgate.errors import AmbiguousTraceError, BurstgateError, UnreadableTraceError
 from tests.support import traffic_files as files
 from tests.support.traffic_files import AMOUNTS, EPOCH, binned, codes, said, some_packets, table, timed
 
@@ -31,6 +31,13 @@ def flows_by_second():
         ("first,duration_ms", lambda start, length: (EPOCH + start / 10, length * 100)),
         ("start,end", lambda start, length: (EPOCH + start / 10, EPOCH + (start + length) / 10)),
         ("end_time,dur", lambda start, length: (EPOCH + (start + length) / 10, length / 10)),
+        ("Rel Start,Duration", lambda start, length: (start / 10, length / 10)),
+        ("flowStartMilliseconds,dur", lambda start, length: (EPOCH * 1000 + start * 100, length / 10)),
+        ("ts,duration", lambda start, length: (EPOCH + start / 10, f"00:00:{length / 10:04.1f}")),
+        (
+            "time_logged,time_start,time_end",
+            lambda start, length: [EPOCH + n / 10 for n in (start + 2 * length + 9, start, start + length)],
+        ),
         (
             "lastSeen,firstSeen",
             lambda start, length: [
@@ -45,6 +52,13 @@ def test_a_flow_is_spread_over_its_duration(read, header, write):
     assert (reading.read_as.layout, codes(reading)) == ("flows", {"flow_records"})
 
 
+def test_nfdump_shortens_large_numbers(read):
+    content = "Date first seen  Duration Proto  Src IP Addr:Port  Dst IP Addr:Port  Packets  Bytes Flows\n"
+    content += "2024-03-09 16:00:00.000  2.000 TCP  192.0.2.1:443 ->  192.0.2.2:5000  900  1.2 M  1\n"
+    content += "2024-03-09 16:00:01.000  0.000 UDP  192.0.2.1:53  ->  192.0.2.2:5001    1     80  1\n"
+    assert read(f"{content}Summary: total flows: 2\n").trace.bytes.tolist() == [600_000, 600_080]
+
+
 def test_durations_that_outlast_the_recording_need_their_unit(read):
     content = table(
         "time,duration,bytes", [(EPOCH + start / 10, length * 100, n) for start, length, n in FLOWS]
@@ -56,8 +70,9 @@ def test_durations_that_outlast_the_recording_need_their_unit(read):
 
 def test_a_duration_does_not_make_flows_of_steps_or_packets(read):
     assert read(timed([f"60,{n}" for n in AMOUNTS], header="time,duration,bytes")).read_as.layout == "series"
-    content = table("time,duration,length", [(time / 1e9, 44, n) for time, n in PACKETS])
-    assert read(content).read_as.layout == "packets"
+    for name in ("length", "bytes"):
+        content = table(f"time,duration,{name}", [(time / 1e9, 44, n) for time, n in PACKETS])
+        assert read(content).read_as.layout == "packets"
 
 
 @pytest.mark.parametrize("name", ["sampling_rate", "SamplingInterval", "sampleRate"])
@@ -96,7 +111,7 @@ def test_a_packet_seen_on_two_interfaces_is_named_and_one_can_be_picked(read):
     assert codes(read(captured(276, lambda number: [4 + number % 2]), bin=1)) == {"several_interfaces"}
 
 
-@pytest.mark.parametrize(("events", "size"), [("+-r", 1000), (("lan", "wan"), None)])
+@pytest.mark.parametrize(("events", "size"), [("+-r", 1000), (("sent", "got"), 1000), (("lan", "wan"), None)])
 def test_a_packet_logged_at_several_events_is_named(read, events, size):
     packets = [(time, size or n) for time, n in PACKETS]
     content = table("event,time,size", [(event, time, n) for time, n in packets for event in events])
@@ -119,6 +134,18 @@ def test_times_alone_are_packets_of_a_given_size(read, header, options):
         read(content, **options)
     trace = read(content, bin="10ms", packet_size=100, **options).trace
     assert trace.bytes.tolist() == binned([(time, 100) for time, _ in PACKETS], 10**7)
+
+
+def test_rising_numbers_alone_lead_to_a_list_of_times(read):
+    content, options = table("", [((time - PACKETS[0][0]) // 1000,) for time, _ in PACKETS]), {}
+    for option, answer in {"layout": "packets", "packet_size": 100, "time_unit": "us"}.items():
+        with pytest.raises(BurstgateError) as refusal:
+            read(content, **options)
+        assert refusal.value.facts["option"] == option
+        options[option] = answer
+    assert read(content, bin="10ms", **options).trace.packets.tolist() == binned(
+        [(time, 1) for time, _ in PACKETS], 10**7
+    )
 
 
 @pytest.mark.parametrize("order", "<>")

@@ -35,8 +35,7 @@ def read_table(table: Table, intake: Intake) -> Reading:
     intake.refuse_options("a table", "interface")
     table = with_packet_counts(with_joined_date(with_late_cells(table), intake), intake)
     reader = _reader(table, intake)
-    in_cells = reader.units.unit if reader.units else reader.values.unit
-    reader, result = _read(reader, stated_unit(table, reader.columns.value, in_cells, intake))
+    reader, result = _read(reader, stated_unit(reader))
     return Reading(result.trace, _read_as(reader, result))
 
 

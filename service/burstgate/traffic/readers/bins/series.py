@@ -86,7 +86,7 @@ def bin_series(rows: Rows, unit: Unit, place_of: Callable[[float], str], intake:
     if spacing and not (intervals == spacing.step).all():
         lengths, holes = _lengths_and_holes(intervals / spacing.step, spacing, intake)
     read, bps = rows.values, _bps(unit, step, intake)
-    rows = rows._replace(values=without_outliers(read, bps, lambda row: place_of(read[row]), intake))
+    rows = rows._replace(values=without_outliers(read, bps, step, lambda row: place_of(read[row]), intake))
     missing = np.isnan(rows.values)
     missing_count = int(np.count_nonzero(missing))
     apply_gap_rule(missing_count if rows.values is read else int(np.isnan(read).sum()), holes, step, intake)
@@ -113,7 +113,7 @@ def bin_counter(
     if (at_top := stuck(rows.values, place_of, intake)) is not None:
         absent = absent | at_top
     answered = ~absent if absent.any() else slice(None)
-    if intake.options.outliers != "keep" and (wrong := garbage(rows.values[answered])).any():
+    if intake.options.outliers != "keep" and (wrong := garbage(rows.values[answered], leeway=0)).any():
         warn_of_garbage(rows.values[answered][wrong], place_of, intake)
         absent[answered] = wrong
     if len(absent) - np.count_nonzero(absent) < 2:
@@ -129,7 +129,7 @@ def bin_counter(
         amounts[(np.diff(np.cumsum(at_top)[~absent]) > 0) & (np.diff(rows.values) < 0)] = np.nan
     rates = amounts if lengths is None else amounts / lengths
     likely = without_outliers(
-        rates, _bps(unit, step, intake), lambda row: place_of(rows.values[row + 1]), intake
+        rates, _bps(unit, step, intake), step, lambda row: place_of(rows.values[row + 1]), intake
     )
     if likely is not rates:
         amounts[np.isnan(likely)] = np.nan

@@ -1,5 +1,6 @@
 """A table's rows as a trace, one function for each layout."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -15,11 +16,12 @@ from burstgate.traffic.readers.bins.steps import is_whole
 from burstgate.traffic.readers.check.counters import likeness
 from burstgate.traffic.readers.check.duplicates import doubt_rows
 from burstgate.traffic.readers.check.layout import could_be_packets
+from burstgate.traffic.readers.check.outliers import without_outliers
 from burstgate.traffic.readers.columns.labels import label_columns, labels_in
 from burstgate.traffic.readers.columns.names import least_counter_bits, names_counter, names_end
 from burstgate.traffic.readers.columns.rows import RowReader, Rows
 from burstgate.traffic.readers.intake import counted, spoken
-from burstgate.traffic.readers.times import NANOSECONDS
+from burstgate.traffic.readers.times import NANOSECONDS, USUAL_POLLS
 from burstgate.traffic.readers.times.order import collect
 from burstgate.traffic.readers.times.spacing import spacing_of
 from burstgate.traffic.readers.tools.video import MOST_REORDERED
@@ -27,7 +29,8 @@ from burstgate.traffic.readers.units.spelling import Unit, unit_of_header
 from burstgate.traffic.readers.units.stated import doubt_amounts, doubt_bytes, series_unit
 from burstgate.traffic.trace import Trace
 
-_USUAL_POLLS = (2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 86400)
+_RUN = re.compile(r"(?i)(?<![a-z])(run|trial|rep(eat|etition)?|experiment|file|recording|part)(?![a-z])")
+_LARGE_AMOUNT = 2**24
 
 
 @dataclass(frozen=True)
@@ -70,7 +73,10 @@ def read_packets(reader: RowReader, first: Rows, unit: Unit) -> Result:
 
     def are_concurrent(stretches: int) -> bool:
         """A table that is sorted by flow or by direction has a label for each stretch."""
-        sizes = {len(found) for at, found in labels_in(table, columns).items() if at not in reader.only}
+        labels = labels_in(table, columns)
+        sizes = {
+            len(labels[at]) for at in labels if at not in reader.only and not _RUN.search(table.names[at])
+        }
         return table.facts["format"] == "ffprobe" or any(
             stretches <= size < 1.5 * stretches for size in sizes
         )
@@ -118,9 +124,20 @@ def _amounts(reader: RowReader, unit: Unit) -> Iterator[Rows]:
             missing += int(absent.sum())
             reader.intake.warn("missing_values", f"{counted(missing, 'row')} with a missing value left out.")
             rows = rows.take(~absent)
+        if len(rows.values) and rows.values.max() * size > _LARGE_AMOUNT:
+            rows = _plausible(reader, rows, size)
         counts = rows.values * unit.size if unit.packets else rows.counts
         sizes = rows.values if size == 1 else rows.values * size
         yield rows._replace(values=sizes, counts=None if counts is None else np.nan_to_num(counts))
+
+
+def _plausible(reader: RowReader, rows: Rows, size: float) -> Rows:
+    """A row is judged as if it took a second, or its duration if that is longer."""
+    seconds = 1 if rows.durations is None else np.maximum(rows.durations / NANOSECONDS, 1)
+    rates = without_outliers(
+        rows.values / seconds, 8 * size, 1, lambda row: reader.place_of(rows.values[row]), reader.intake
+    )
+    return rows.take(~np.isnan(rates))
 
 
 def read_frames(reader: RowReader, stated: Unit | None) -> Result | None:
@@ -172,7 +189,7 @@ def read_steps(reader: RowReader, rows: Rows, layout: Layout, stated: Unit | Non
 def _doubt_units(reader: RowReader, stated: Unit | None, unit: Unit, is_counter: bool, step: float) -> None:
     intake, table, column = reader.intake, reader.table, reader.columns.value
     is_explained = {"time_unit_assumed", "counter_cached"} & intake.warnings.keys()
-    if reader.times and reader.times.assumed and step > 1 and step not in _USUAL_POLLS and not is_explained:
+    if reader.times and reader.times.assumed and step > 1 and step not in USUAL_POLLS and not is_explained:
         detail = f"The times are read as seconds, {spoken(step)} a step: set time_unit if they are not."
         intake.warn("time_unit_assumed", detail)
     if stated is None and is_counter and step >= 1:

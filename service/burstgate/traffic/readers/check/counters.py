@@ -62,6 +62,9 @@ def unanswered(readings: Floats) -> NDArray[np.bool_]:
     lapses = np.flatnonzero((np.diff(real) > 1) & (np.diff(readings[real]) >= 0))
     edges = np.zeros(len(readings), np.int8)
     edges[real[lapses] + 1], edges[real[lapses + 1]] = 1, -1
+    # The first polls may fail too. The counter then stands at more than it gains in the whole file.
+    if len(real) > 8 and real[0] and readings[real[0]] > max(2**32, _PLAUSIBLE * np.ptp(readings[real])):
+        edges[0], edges[real[0]] = 1, -1
     return absent | (np.cumsum(edges, dtype=np.int8) > 0)
 
 

@@ -12,7 +12,7 @@ from burstgate.traffic.readers.times import NANOSECONDS
 from burstgate.traffic.readers.times.spacing import Spacing, in_steady_runs, spacing_of
 from burstgate.traffic.readers.units.spelling import Unit
 
-_LARGEST_PACKET = 2**18
+_JUMBO_FRAME, _LARGEST_PACKET = 9216, 2**18
 _ROWS_LOOKED_AT = 2**13
 # Pollers and loggers take a step of this many nanoseconds or more; steady packet streams take less.
 _SLOW_STEP = NANOSECONDS // 2
@@ -39,7 +39,8 @@ def are_packets(first: Rows, role: Role, unit: Unit, named_counter: bool, intake
     if spacing is None:
         return sized and (len(times) > 1 or role in SIZES)
     is_polled = spacing.step >= _SLOW_STEP
-    is_counter = (is_polled or not sized) and (named_counter or likeness(values, named=False) == "sure")
+    may_count = is_polled or not sized or (role not in SIZES and values.max() > 2**16)
+    is_counter = may_count and (named_counter or likeness(values, named=False) == "sure")
     changes_step = is_polled and not spacing.is_regular and role not in SIZES and _is_stepwise(times)
     if is_counter or changes_step:
         return False
@@ -72,7 +73,8 @@ def are_flows(first: Rows, role: Role, unit: Unit, named_counter: bool) -> bool:
     assert first.durations is not None
     if unit.period or named_counter or not first.durations.any() or likeness(first.values, False) == "sure":
         return False
-    if role in SIZES and could_be_packets(first.values * unit.size) and first.counts is None:
+    are_small = role in SIZES or np.fmax.reduce(first.values) * unit.size <= _JUMBO_FRAME
+    if are_small and could_be_packets(first.values * unit.size) and first.counts is None:
         return False
     spacing = spacing_of(np.diff(np.sort(first.times)))
     if spacing is None or not spacing.is_regular:

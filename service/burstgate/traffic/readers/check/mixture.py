@@ -72,8 +72,10 @@ def refuse_staggered(reader: RowReader, rows: Rows) -> None:
         pauses = uneven * max(len(seen), 2) >= 0.5 or (is_stacked and uneven > 0)
         if not seen or not (pauses or names_source(table.names[column])):
             continue
-        own = (reader.first(reader.only | {column: label}) for label in seen[:_LABELS_JUDGED])
-        if not all(each and _is_polled(each, rows, step) for each in own):
+        own = [reader.first(reader.only | {column: label}) for label in seen[:_LABELS_JUDGED]]
+        # Among series of different steps, the fastest keeps the pace of the whole table.
+        least = 0 if names_source(table.names[column]) and _run_together(own, rows) else step
+        if not all(each and _is_polled(each, rows, least) for each in own):
             continue
         labels = labels_in(table, reader.columns)
         if len(labels.get(column, ())) > 1:
@@ -89,19 +91,31 @@ def refuse_staggered(reader: RowReader, rows: Rows) -> None:
 def refuse_counters_in_turn(reader: RowReader, rows: Rows) -> None:
     """Without labels, counters that take turns show by every second or third value rising."""
     values = rows.values[:_ROWS_JUDGED]
-    if reader.intake.options.series == "all":
-        return
-    if reader.intake.options.layout in ("series", "packets") or np.count_nonzero(
-        np.diff(values) < 0
-    ) * 10 < len(values):
+    options, leaps = reader.intake.options, np.diff(values)
+    if (
+        options.series == "all"
+        or options.layout in ("series", "packets")
+        or np.sum(leaps < 0) * 10 < len(values)
+    ):
         return
     for count in range(2, min(_MOST_IN_TURN, len(values) // 16) + 1):
         moves = values[count:] - values[:-count]
-        if (moves >= 0).all() and np.count_nonzero(moves) * 2 > len(moves):
+        if (moves >= 0).all() and 0 < np.median(moves) < np.median(np.abs(leaps)):
             raise UnreadableTraceError(
                 f"The values look like {count} counters that take turns, with no label to tell their series "
                 "apart: add a column that names each row's interface, or set layout=series for amounts."
             )
+
+
+def _run_together(own: list[Rows | None], rows: Rows) -> bool:
+    """Whether the labels' rows cover the same stretch without a break, but at different times."""
+    times = [np.sort(each.times) for each in own if each and each.times is not None and len(each.times) > 2]
+    return (
+        len(times) > 1
+        and max(each[0] for each in times) < min(each[-1] for each in times)
+        and all(np.diff(each).mean() < 1.25 * np.median(np.diff(each)) for each in times)
+        and _rows_per_time(rows) < 1.05
+    )
 
 
 def _is_polled(own: Rows, rows: Rows, step: float) -> bool:

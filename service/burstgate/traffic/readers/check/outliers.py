@@ -7,41 +7,47 @@ import numpy as np
 from burstgate.numeric.arrays import Floats
 from burstgate.traffic.readers.intake import Intake, counted
 
-_LONELY = 100
-_FEWEST_OTHERS = 4
-# So many times all other values, and above so many bit/s, is no traffic. The fastest port has 1.6 Tbit/s.
-_IMPOSSIBLE = ((100, 1.6e12), (1000, 1.05e11))
+_LONELY, _FEWEST_OTHERS = 100, 4
+# No traffic: values so many times all others, above so many bit/s, in so small a share of the rows.
+# The fastest port has 1.6 Tbit/s.
+_IMPOSSIBLE = ((1000, 1.05e11, 0), (100, 1.6e12, 0.05), (1000, 1e14, 0.4))
+_FEW_ROWS, _FEW = 3, 0.05
 
 
-def without_outliers(values: Floats, bps: float, place_of: Callable[[int], str], intake: Intake) -> Floats:
-    """The values with NaN for those that cannot be traffic. A value of 1 is ``bps`` bit/s."""
-    rule, most = intake.options.outliers, max(3, len(values) // 20)
+def without_outliers(
+    values: Floats, bps: float, step: float, place_of: Callable[[int], str], intake: Intake
+) -> Floats:
+    """The values with NaN for those that cannot be traffic. A value of 1 is ``bps`` bit/s for ``step`` s."""
+    rule, most = intake.options.outliers, max(_FEW_ROWS, int(len(values) * _FEW))
     if rule == "keep" or len(values) <= _FEWEST_OTHERS:
         return values
-    if np.count_nonzero(values > np.fmax.reduce(values) / _LONELY) > most:
+    top = np.fmax.reduce(values)
+    if top * bps < _IMPOSSIBLE[-1][1] and np.count_nonzero(values > top / _LONELY) > most:
         return values
     ranked = np.sort(values[values > 0])[::-1]
-    ranked = ranked[: max(min(most + 1, len(ranked) - _FEWEST_OTHERS + 1), 0)]
+    ranked = ranked[: max(len(ranked) - _FEWEST_OTHERS + 1, 0)]
     lonely = np.flatnonzero(ranked[:-1] / _LONELY >= ranked[1:])
-    if not len(lonely):
-        return values
-    impossible = [
-        at
-        for at in lonely
-        if rule == "drop"
-        or any(
-            ranked[at] / times >= ranked[at + 1] and ranked[at] > least / bps for times, least in _IMPOSSIBLE
+
+    def is_impossible(at: int) -> bool:
+        high, rest = ranked[at], ranked[at + 1]
+        # A false wrap adds the range of a counter to an ordinary step.
+        is_wrap = any(0 < abs(high - 2**32 / size) <= rest for size in (1, bps * step / 8))
+        return (at < most and (is_wrap or rule == "drop")) or any(
+            high / times >= rest and high > least / bps and at < max(_FEW_ROWS, share * len(values))
+            for times, least, share in _IMPOSSIBLE
         )
-    ]
-    last = (impossible or lonely)[-1]
-    high = values >= ranked[last]
+
+    impossible = list(filter(is_impossible, lonely))
+    if not (found := impossible or lonely[lonely < most].tolist()):
+        return values
+    high = values >= ranked[found[-1]]
     first = int(np.argmax(high))
     fate = (
         "That cannot be traffic and is left out: set outliers=keep if it is."
         if impossible
         else "So high a spike may be a burst and is kept: set outliers=drop if it is a fault."
     )
-    others = f", and so do {counted(int(last), 'other row')}" if last else ""
+    others = f", and so do {counted(int(found[-1]), 'other row')}" if found[-1] else ""
     intake.warn(
         "implausible_values",
         f"{place_of(first)} gives {float(values[first]) * bps:.3g} bit/s, "

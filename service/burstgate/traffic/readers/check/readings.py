@@ -27,8 +27,8 @@ def stuck(readings: Floats, place_of: Callable[[float], str], intake: Intake) ->
     return np.asarray(readings == top)
 
 
-def garbage(readings: Floats) -> Mask:
-    """The readings far out of line, after which the counter goes on as it was."""
+def garbage(readings: Floats, leeway: float = 1) -> Mask:
+    """The readings out of line, by ``leeway`` large rises, after which the counter goes on as it was."""
     wrong = np.zeros(len(readings), np.bool_)
     falls = np.flatnonzero(readings[1:] < readings[:-1])
     moves = np.diff(readings[:_JUDGED])
@@ -44,7 +44,7 @@ def garbage(readings: Floats) -> Mask:
             run = at[:, None] + np.arange(length)
             before, after = readings[at - 1, None], readings[at + length, None]
             goes_on = (before > usual) & (after >= before) & (after - before < turn / 4)
-            is_far = (readings[run] > after + usual) | (readings[run] < before - usual)
+            is_far = (readings[run] > after + leeway * usual) | (readings[run] < before - leeway * usual)
             is_glitch = (goes_on & is_far & ~wrong[at - 1, None] & ~wrong[at + length, None]).all(axis=1)
             wrong[run[is_glitch]] = True
     return wrong

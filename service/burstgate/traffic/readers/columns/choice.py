@@ -13,16 +13,20 @@ from burstgate.traffic.readers.columns.names import (
     is_only_direction,
     names_duration,
     names_end,
+    names_span,
+    names_start,
+    words_of,
 )
 from burstgate.traffic.readers.columns.profiles import Profile, profile_of
 from burstgate.traffic.readers.intake import Intake, ambiguous, listed, misfit
 from burstgate.traffic.readers.parse.cells import Kind
 from burstgate.traffic.readers.parse.table import Column, Table
 from burstgate.traffic.readers.times.dates import form_of
+from burstgate.traffic.readers.units.spelling import names_rate
 
 _CLOCK = re.compile(r"(?<![\w:.])\d\d?:\d\d:\d\d(?![\w:])")
 _FORMATTED = re.compile(r"[\d.,]{1,20} ?[A-Za-z%/]{1,8}")
-_MOST_BESIDE_TIMES = 8
+_MOST_BESIDE_TIMES, _FEWEST_RISES = 8, 20
 _VALUE_RANKS = (
     {Role.AMOUNT, Role.SIZE},
     {Role.PART_SIZE},
@@ -80,42 +84,45 @@ def choose_columns(table: Table, intake: Intake) -> Columns:
     ):
         packets = counts[0]
     spare = [each for each in free if each.at not in (value, packets)]
-    if not times and intake.options.time_column is None and not any(table.names):
-        for each in (each for each in spare[:1] if each.has_fractions):
-            intake.warn(
-                "no_time_column",
-                f"Column {each.at + 1} is not in order, so each row is read as one bin: "
-                f"set time_column={each.at + 1} if it holds times, or the gaps between rows.",
-            )
+    if not times and intake.options.time_column is None:
+        _doubt_row_order(table, spare, intake)
     duration = _duration(table, spare, intake) if times else None
     if duration in (value, *times):
         raise InvalidRequestError("duration_column must differ from the columns of times and of values.")
     return Columns(profiles, times, value, packets, duration)
 
 
+def _doubt_row_order(table: Table, spare: list[Profile], intake: Intake) -> None:
+    """No column rises like a clock, but one may hold the gaps between rows."""
+    names = table.names
+    spans = [
+        each
+        for each in spare
+        if each.kind is Kind.NUMBER
+        and (names_span(names[each.at]) and not names_rate(names[each.at]) and each.role not in TRAFFIC)
+    ]
+    for each in spans[:1] if any(names) else [each for each in spare[:1] if each.has_fractions]:
+        label = table.label(each.at)
+        doubt = f"Column {label!r} may hold times, or the gaps between rows: set time_column to it"
+        if intake.options.bin is None:
+            raise ambiguous(f"{doubt}, or set bin if each row is one bin.", "time_column", [label, "none"])
+        intake.warn("no_time_column", f"Each row is read as one bin. {doubt}, or to none.")
+
+
 def with_packet_counts(table: Table, intake: Intake) -> Table:
     """A list of times alone gets a column that counts one packet in each row."""
     options = intake.options
-    profiles = [profile_of(table, at) for at in range(min(len(table.names), _MOST_BESIDE_TIMES + 1))]
+    if len(table.names) > _MOST_BESIDE_TIMES or options.value_column or options.time_column == "none":
+        return table
+    profiles = [profile_of(table, at) for at in range(len(table.names))]
     filled = [each for each in profiles if each.kind in (Kind.NUMBER, Kind.DATE)]
-    if (
-        len(filled) != 1
-        or len(profiles) > _MOST_BESIDE_TIMES
-        or options.value_column
-        or options.time_column == "none"
-    ):
-        return table
-    [times] = filled
-    is_named = times.role is Role.TIME and times.runs_like_time
-    is_given = options.time_column and _given(table, intake, "time_column") == times.at
-    is_bare = options.layout == "packets" and times.role not in TRAFFIC
-    if not (is_named or is_given or is_bare or times.kind is Kind.DATE):
-        return table
-    if any(
+    if len(filled) != 1 or any(
         each.role in TRAFFIC or any(map(_FORMATTED.fullmatch, each.cells))
         for each in profiles
-        if each is not times
+        if each is not filled[0]
     ):
+        return table
+    if not _are_times_alone(table, times := filled[0], intake):
         return table
     if options.packet_size is None:
         raise UnreadableTraceError(
@@ -124,9 +131,36 @@ def with_packet_counts(table: Table, intake: Intake) -> Table:
             option="packet_size",
             choices=[],
         )
+    if not (
+        options.time_unit
+        or times.has_fractions
+        or times.is_absolute_time
+        or names_span(table.names[times.at])
+    ):
+        raise ambiguous("The times are whole numbers: set time_unit.", "time_unit", ["s", "ms", "us", "ns"])
     table = table.with_column("packets", [times.at], _ones)
     hints = replace(table.hints, layout="packets", time_column=times.at, value_column=len(table.names) - 1)
     return replace(table, hints=hints)
+
+
+def _are_times_alone(table: Table, column: Profile, intake: Intake) -> bool:
+    options = intake.options
+    if column.kind is Kind.DATE or (column.role is Role.TIME and column.runs_like_time):
+        return True
+    if options.time_column or options.layout or column.role in TRAFFIC:
+        is_bare = options.layout == "packets" and column.role not in TRAFFIC
+        return is_bare or _given(table, intake, "time_column") == column.at
+    moves = np.diff(column.numbers)
+    if len(moves) < _FEWEST_RISES or moves.min() < 0 or moves.min() == moves.max():
+        return False
+    if options.bin is None and options.packet_size is None:
+        raise ambiguous(
+            "The numbers keep rising: set layout to packets if they are the times of packets, "
+            "or to counter or series, with bin.",
+            "layout",
+            ["packets", "counter", "series"],
+        )
+    return bool(options.packet_size and (options.time_unit or not options.bin or column.has_fractions))
 
 
 def _ones(times: Column) -> Column:
@@ -136,22 +170,18 @@ def _ones(times: Column) -> Column:
 def _duration(table: Table, spare: list[Profile], intake: Intake) -> int | None:
     if intake.options.duration_column:
         return _given(table, intake, "duration_column")
-    ends = (
-        each
-        for each in spare
-        if names_end(table.names[each.at])
-        and each.role not in TRAFFIC
-        and each.kind in (Kind.NUMBER, Kind.DATE)
-    )
-    lengths = (each for each in spare if names_duration(table.names[each.at]) and each.kind is Kind.NUMBER)
-    return next(
-        (
-            each.at
-            for each in (*lengths, *ends)
-            if each.runs_like_time or names_duration(table.names[each.at])
-        ),
-        None,
-    )
+    timed = [(each, table.names[each.at]) for each in spare if each.kind in (Kind.NUMBER, Kind.DATE)]
+    lengths = [
+        each.at
+        for each, name in timed
+        if names_duration(name) or ("elapsed" in words_of(name) and not each.runs_like_time)
+    ]
+    ends = [
+        each.at
+        for each, name in timed
+        if names_end(name) and each.role not in TRAFFIC and each.runs_like_time
+    ]
+    return next(iter(lengths + ends), None)
 
 
 def _given(table: Table, intake: Intake, option: str) -> int | None:
@@ -179,13 +209,7 @@ def _time(table: Table, free: list[Profile], has_value: bool, intake: Intake) ->
         each for each in free if each.kind is Kind.DATE or (each.role is Role.TIME and len(table.names) > 1)
     ]
     if named:
-        starts = [
-            each for each in named if each.kind is not Kind.TEXT and not names_end(table.names[each.at])
-        ]
-        return max(
-            starts or named,
-            key=lambda each: (each.kind is not Kind.TEXT, each.runs_like_time, len(set(each.cells))),
-        ).at
+        return max(named, key=lambda each: _fitness_as_clock(table, each, named)).at
     if len(numeric) + has_value < 2:
         return None
     if intervals := [each for each in numeric if each.role is Role.INTERVAL]:
@@ -204,6 +228,18 @@ def _time(table: Table, free: list[Profile], has_value: bool, intake: Intake) ->
     if counting and (table.names[counting[0].at] or not any(table.names)):
         return _seconds_or_index(table, counting[0].at, intake)
     return None
+
+
+def _fitness_as_clock(table: Table, column: Profile, rivals: list[Profile]) -> tuple[int, ...]:
+    """A flow's record may say when it began, when it ended and when it was logged. The first counts."""
+    name, variety = table.names[column.at], len(set(column.cells))
+    is_start = (
+        names_start(name)
+        and any(names_end(each) or names_duration(each) for each in table.names)
+        and variety * 2 > max(len(set(each.cells)) for each in rivals)
+    )
+    is_end = names_end(name) or names_duration(name)
+    return column.kind is not Kind.TEXT, not is_end, is_start, column.runs_like_time, variety
 
 
 def _refuse_unread_times(table: Table, free: list[Profile]) -> None:
@@ -237,7 +273,7 @@ def _seconds_or_index(table: Table, column: int, intake: Intake) -> int | None:
 
 def _with_day(profiles: list[Profile], time: int) -> tuple[int, ...]:
     dates = {each.at: next(filter(form_of, each.cells)) for each in profiles if each.kind is Kind.DATE}
-    days = [at for at, cell in dates.items() if ":" not in cell]
+    days = [at for at, cell in dates.items() if ":" not in cell and form_of(cell) != "month"]
     clocks = [at for at, cell in dates.items() if form_of(cell) == "time of day"]
     return (days[0], clocks[0]) if days and clocks and time in (days[0], clocks[0]) else (time,)
 

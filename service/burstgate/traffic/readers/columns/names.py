@@ -63,7 +63,9 @@ _TIME = _words(
 _INTERVAL = _words("delta interarrival iat inter dt ipg ipd")
 _NEIGHBOUR = _words("next prev previous between gap diff")
 _DURATION = _words("duration dur td dauer durée")
-_END = _words("end ended last stop te etime ltime endtime")
+_START = _words("start started first begin stime starttime acctstarttime")
+_END = _words("end ended last stop te etime ltime endtime acctstoptime")
+_OF_FLOW = _words("flow rel abs seen switched") | _TIME_UNITS.keys()
 _INDEX = _words("no nr n num number index idx id row seq frame packet pkt bin slot sample step unnamed 0")
 _SIZE = _words("length len size framesize pktsize pktlen packetsize packetlength länge größe longueur taille")
 _PART = _words("cap caplen captured incl ip ipv6 tcp udp data payload")
@@ -78,8 +80,11 @@ _DIRECTION = _words(
     "in out rx tx inbound outbound ingress egress up down upload download ul dl "
     "sent received recv send trans transmit"
 )
-_SOURCE = _words("if iface ifname ifindex ifdescr interface port device host link direction series metric")
-_SAMPLING = re.compile(r"(?:sampl(?:ing|er|e) ?(?:rate|ratio|factor|interval)|^sampling)$")
+_SOURCE = _words(
+    "if iface ifname ifindex ifdescr interface port device host hostname link direction series metric "
+    "sensor item itemid oid instance node target site circuit vlan name"
+)
+_SAMPLING = re.compile(r"(?:sampl(?:ing|er|e) ?(?:packet )?(?:rate|ratio|factor|interval)|^sampling)$")
 _SNMP = r"if(hc)?(in|out)(octets|\w*pkts)"
 _AMOUNT = _DIRECTION | _words("value values traffic amount volume load usage counter ibyt obyt")
 
@@ -110,7 +115,8 @@ def role_of(name: str) -> Role:
     is_of_neighbour = words & _NEIGHBOUR or {"since", "last"} <= words
     if words & _INTERVAL or words == {"gap"} or (is_of_neighbour and words & (_TIME | _TIME_UNITS.keys())):
         return Role.INTERVAL
-    if words & _TIME or words == {"interval", "start"} or (words and words <= _TIME_UNITS.keys()):
+    is_start = len(words) > 1 and words & _START and words <= _START | _OF_FLOW | {"interval"}
+    if words & _TIME or is_start or (words and words <= _TIME_UNITS.keys()):
         return Role.OTHER if words & (_OTHER - {"pts", "dts"}) else Role.TIME
     if (words and words <= _INDEX) or name.strip() == "#":
         return Role.INDEX
@@ -127,6 +133,11 @@ def names_duration(name: str) -> bool:
     return bool(_DURATION & set(words_of(name)))
 
 
+def names_start(name: str) -> bool:
+    """Whether a time of this name is when something began."""
+    return bool(_START & set(words_of(name)))
+
+
 def names_end(name: str) -> bool:
     """Whether a time of this name is when something ended."""
     return bool(_END & set(words_of(name)))
@@ -136,6 +147,11 @@ def time_unit_of(name: str) -> str | None:
     """The unit of time in a name such as ``Time [ms]``. SNMP's clock ticks in hundredths of a second."""
     ticks = "cs" if re.search(r"(?i)sysuptime|timeticks", name) else None
     return next((_TIME_UNITS[word] for word in reversed(words_of(name)) if word in _TIME_UNITS), ticks)
+
+
+def names_span(name: str) -> bool:
+    """Whether numbers of this name are lengths of time."""
+    return bool(time_unit_of(name) or set(words_of(name)) & (_DURATION | {"interval", "wait", "sleep"}))
 
 
 def names_counter(name: str) -> bool:

@@ -20,6 +20,8 @@ def decimal_mark(table: Table, value: int, others: Sequence[int], intake: Intake
     """The mark in the column of values and in the other columns of numbers that are read."""
     if stated := intake.options.decimal or table.hints.decimal:
         return stated
+    if value in table.hints.comma_columns:
+        return "comma"
     delimiter = table.facts.get("delimiter")
     samples = [table.sample[column] for column in (value, *others)]
     if delimiter != "comma" and not any("." in cell or "," in cell for cells in samples for cell in cells):

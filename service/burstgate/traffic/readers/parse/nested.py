@@ -239,6 +239,9 @@ def _of_rows(rows: list[Any], around: Record, intake: Intake) -> Cells:
         raise UnreadableTraceError("The rows of the JSON array differ in length: give each the same entries.")
     if len(rows) == 1:
         return [("", rows[0])]
+    # Some tools give a list for each column, the first with the times.
+    if len(rows[0]) > max(len(rows), 8) and all(_is_time("", str(cell)) for cell in rows[0][:9]):
+        return [("", cells) for cells in rows]
     columns = [list(cells) for cells in zip(*rows[are_names(rows[0]) :], strict=True)]
     headers = (rows[0], *(around[key] for key in _HEADER_KEYS if key in around))
     names = next((each for each in filter(are_names, headers) if len(each) == len(columns)), None)

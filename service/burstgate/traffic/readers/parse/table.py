@@ -1,6 +1,6 @@
 """What every tabular format is turned into."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -34,6 +34,8 @@ class Hints:
     value_column: int | None = None
     time_unit: str | None = None
     decimal: str | None = None
+    comma_columns: Collection[int] = ()
+    """The columns whose decimal mark is a comma, whatever that of the others."""
     stepwise: bool = False
     """The rows are a series or a counter, never packets."""
     frames: bool = False

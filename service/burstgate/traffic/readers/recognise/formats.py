@@ -15,7 +15,9 @@ from burstgate.traffic.readers.tools import (
     dstat,
     ffprobe,
     iperf,
+    monitors,
     mrtg,
+    nfdump,
     prtg,
     rrdtool,
     sysstat,
@@ -40,8 +42,8 @@ _NOT_READ = {
 
 _SIGNATURE_BYTES = 2**14
 # Tools whose text is no plain table, and tools that are known by the columns of their tables.
-_REPORTS = (iperf, mrtg, sysstat)
-_TOOLS = (cloudwatch, dstat, iperf, prtg, sysstat, tshark, vnstat)
+_REPORTS = (iperf, mrtg, nfdump, sysstat)
+_TOOLS = (cloudwatch, dstat, iperf, monitors, prtg, sysstat, tshark, vnstat)
 
 
 def table_in(source: Source, intake: Intake) -> Table:

@@ -27,9 +27,10 @@ FORMS = {
     name: re.compile(f"(?i)^{pattern}$", re.ASCII)
     for name, pattern in {
         "year first": rf"(?P<year>\d{{4}})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?){_TIME}",
+        "month": r"(?P<year>(?:19|20)\d\d)-(?P<month>0[1-9]|1[0-2])",
         "open order": rf"(?P<first>\d\d?)[-/.](?P<middle>\d\d?)[-/.]{_YEAR}{_TIME}",
-        "no year": rf"{_WEEKDAY}{_MONTH} +(?P<day>\d\d?),? +{_CLOCK}{_HALF}",
-        "no year, day first": rf"{_WEEKDAY}(?P<day>\d\d?)\.?[-/ ]{_MONTH},? +{_CLOCK}{_HALF}",
+        "no year": rf"{_WEEKDAY}{_MONTH}(?: +|-)(?P<day>\d\d?)(?:,? +{_CLOCK}{_HALF})?",
+        "no year, day first": rf"{_WEEKDAY}(?P<day>\d\d?)\.?[-/ ]{_MONTH}(?:,? +{_CLOCK}{_HALF})?",
         "open order, no year": rf"(?P<first>\d\d?)[-/.](?P<middle>\d\d?)\.?,? +{_CLOCK}{_HALF}",
         "month name first": rf"{_WEEKDAY}{_MONTH} +(?P<day>\d\d?),? +{_YEAR}{_TIME}",
         "month name second": rf"{_WEEKDAY}(?P<day>\d\d?)\.?[-/ ]{_MONTH}[-/ ]{_YEAR}{_TIME}",
@@ -98,6 +99,7 @@ def _days(parts: _Parts, form: str, order: str | None) -> tuple[Ints, np.typing.
         month = (
             np.asarray(pc.index_in(pc.utf8_lower(parts.text("name")), pa.array(_MONTHS)).fill_null(-1)) + 1
         )
+    day = day + (form == "month")
     year = np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
     first, following = (start.astype("datetime64[D]").astype(np.int64) for start in (months, months + 1))

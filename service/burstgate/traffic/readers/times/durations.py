@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from burstgate.traffic.readers.columns.names import names_end, time_unit_of
+from burstgate.traffic.readers.columns.names import names_duration, names_end, time_unit_of
 from burstgate.traffic.readers.columns.rows import RowReader, Rows
 from burstgate.traffic.readers.intake import ambiguous, spoken
 from burstgate.traffic.readers.parse.cells import Kind
@@ -22,7 +22,7 @@ def with_durations(reader: RowReader) -> RowReader:
     column, name = reader.columns.profiles[at], table.names[at]
     if column.kind is Kind.DATE or names_end(name) or (column.is_absolute_time and column.runs_like_time):
         ends = times_of(table, (at,), decimal, reader.intake.quiet())
-        return replace(reader, ends=ends)
+        return replace(reader, ends=ends, ends_are_lengths=names_duration(name) and not names_end(name))
     unit = reader.intake.options.duration_unit or time_unit_of(name)
     lengths = NumericTimes(at, unit or "s", unit is None, NumberColumn(decimal), pa.float64())
     return replace(reader, ends=lengths, ends_are_lengths=True)

@@ -88,11 +88,12 @@ def steps_back(
                 "set times=joined if they were recorded one after the other.",
             )
             return []
+        starts_anew = not is_absolute and all(sample[at] == sample[0] for at in edges if at < len(sample))
         intake.warn(
             "clock_steps_back",
             f"{found} The stretches are read one after the other: set times=stamps to add them, "
             "if they were recorded at the same time.",
-            "unreliable" if is_absolute and overlaid * 3 > len(sample) else None,
+            "unreliable" if overlaid * 3 > len(sample) and not starts_anew else None,
         )
     pace = max(int(np.median(np.diff(sample))) // stride, 0)
     return [Fall(step.row, step.length + pace) for step in steps]

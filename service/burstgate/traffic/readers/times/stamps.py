@@ -16,14 +16,16 @@ from burstgate.traffic.readers.intake import Intake, ambiguous
 from burstgate.traffic.readers.parse.cells import number_in
 from burstgate.traffic.readers.parse.numbers import Mask, NumberColumn, is_missing, trimmed
 from burstgate.traffic.readers.parse.table import Column, Table, Wanted
-from burstgate.traffic.readers.times import LATEST_SECOND, NANOSECONDS
+from burstgate.traffic.readers.times import LATEST_SECOND, NANOSECONDS, USUAL_POLLS
 from burstgate.traffic.readers.times.dates import FORMS, form_of, parse_dates
 
 Parsed = tuple[Ints, Mask | None, Mask | None]
 """Times, which of them are absent, and which of those are no time at all. None stands for no cell."""
 
 _FIRST_EPOCH_SECOND = 3e8
-_DATE_WORDS = {"date", "datetime", "datum", "fecha", "data", "tag", "jour", "week", "month"}
+_DATE_WORDS = {"date", "datetime", "datum", "fecha", "data", "tag", "jour", "week", "month", "period"}
+# The days from 1982 to 2064 as spreadsheets count them, and as MATLAB does.
+_DAY_NUMBERS = ((30000, 60000), (723960, 753960))
 _CYCLES = {
     "time of day": 86400 * NANOSECONDS,
     "minutes": 3600 * NANOSECONDS,
@@ -154,28 +156,35 @@ def _numeric(table: Table, column: int, sample: Floats, decimal: str, intake: In
 
 
 def _spreadsheet_days(table: Table, column: int, sample: Floats, intake: Intake) -> str | None:
-    """``d`` if these are a spreadsheet's dates. Seconds since midnight can be the same numbers."""
-    if len(sample) < 2 or not 30000 < sample.min() < sample.max() < 60000:
+    """``d`` if these are a spreadsheet's dates or times of day. Seconds can be the same numbers."""
+    moves = np.abs(np.diff(sample))
+    if not moves.any():
         return None
-    seconds, thousandths = np.diff(sample) * 86400, np.diff(sample) * 1000
-    whole_seconds = np.abs(seconds - np.rint(seconds)).max() < 0.1 and np.abs(seconds).max() > 0.5
-    # Five decimals of a day are only good to a second.
-    whole_minutes = np.abs(seconds - 60 * np.rint(seconds / 60)).max() < 1 and np.abs(seconds).max() > 59
+    is_date = any(first < sample.min() and sample.max() < last for first, last in _DAY_NUMBERS)
+    if not (is_date or (len(sample) > 8 and sample.min() >= 0 and sample.max() < 1)):
+        return None
     doubt = f"The times in column {table.label(column)!r} look like a spreadsheet's day numbers"
-    if _DATE_WORDS & set(words_of(table.names[column])):
+    if is_date and _DATE_WORDS & set(words_of(table.names[column])):
         intake.warn("time_unit_assumed", f"{doubt}, and are read as days: set time_unit if they are not.")
         return "d"
-    if (
-        (whole_seconds or whole_minutes)
-        and len(sample) > 2
-        and np.abs(thousandths - np.rint(thousandths)).max() > 1e-3
-    ):
+    # Few decimals make single steps uneven, so their mean is judged too.
+    usual = np.quantile(moves[moves > 0], 0.5, method="lower")
+    steady = moves[np.abs(moves - usual) < usual / 4]
+    step, slack = steady.mean(), 1e-4 + np.ptp(steady) / steady.sum()
+    is_poll = len(steady) * 2 > np.count_nonzero(moves) and (is_date or (slack < 0.002 and step < 1 / 50))
+    is_poll &= any(abs(step * 86400 / poll - 1) < slack for poll in USUAL_POLLS)
+    are_seconds = is_date and moves.max() * 86400 > 0.5 and _are_whole(moves * 86400, 0.1)
+    if (is_poll or are_seconds) and len(sample) > 2 and not _are_whole(moves * 1000, 1e-3):
         raise ambiguous(f"{doubt}: set time_unit to d, or to s if they are seconds.", "time_unit", ["d", "s"])
-    if whole_minutes and np.median(np.abs(seconds)) <= 7 * 86400:
+    if is_poll and is_date:
         intake.warn(
             "time_unit_assumed", f"{doubt}, but are read as seconds: set time_unit=d if they are days."
         )
     return None
+
+
+def _are_whole(numbers: Floats, slack: float) -> bool:
+    return bool(np.abs(numbers - np.rint(numbers)).max() < slack)
 
 
 def _nanoseconds(values: Floats, unit: str) -> Ints:
@@ -184,6 +193,8 @@ def _nanoseconds(values: Floats, unit: str) -> Ints:
     if max(-float(values.min()), float(values.max())) * scale < 2**50:
         scaled = values * scale
         return np.rint(scaled, out=scaled).astype(np.int64)
+    if unit == "d" and values.max() > _DAY_NUMBERS[1][0]:
+        values = values - _DAY_NUMBERS[1][0]
     values = np.clip(values, -edge, edge)
     whole, grain = np.floor(values), {"d": 10**6}.get(unit, min(1000, round(scale)))
     return (

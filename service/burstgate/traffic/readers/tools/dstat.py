@@ -4,7 +4,7 @@ from burstgate.traffic.readers.parse.table import Table
 
 
 def recognise(table: Table) -> Table | None:
-    if "dstat" not in table.notes[:40].lower():
+    if not table.notes.lstrip('"').startswith(("Dstat", "Dool", "pcp-dstat")):
         return None
     columns = [at for at, name in enumerate(table.names) if name.endswith(("recv", "send"))]
     # Under pkt/total the same words count packets.

@@ -13,16 +13,19 @@ _LINE = (
     r"\[ *(\d+|SUM)\](?:\[([\w-]+)\])? +(\d+(?:\.\d+)?) ?- *(\d+(?:\.\d+)?) +sec +"
     r"(\d+(?:\.\d+)?) ([KMGT]?)Bytes(.*)"
 )
-SIGNATURE = re.compile(_LINE.encode())
+# With -y C. The sum of parallel streams has the number -1.
+_CSV_LINE = r"(?m)^\d{14}[.\d]*(?:,[^,\n]*){4},(-?\d+),()(\d+\.\d+)-(\d+\.\d+),(\d+),()(.*)"
+SIGNATURE = re.compile(rf"{_CSV_LINE}|{_LINE}".encode())
 
 
 def text_table(text: Text, intake: Intake) -> Table:
     """The intervals, without the summaries. Parallel streams count by their sum."""
-    lines = re.findall(_LINE, text.whole(intake.limits.max_document_bytes, "The output of iperf"))
+    content = text.whole(intake.limits.max_document_bytes, "The output of iperf")
+    lines = re.findall(_LINE, content) or re.findall(_CSV_LINE, content)
     lines = [line for line in lines if not re.search("sender|receiver|omitted", line[-1])]
     usual = statistics.median_low([float(end) - float(start) for _, _, start, end, *_ in lines] or [0])
     lines = [line for line in lines if float(line[2]) or float(line[3]) <= 1.5 * usual]
-    lines = [line for line in lines if line[0] == "SUM"] or lines
+    lines = [line for line in lines if line[0] in ("SUM", "-1")] or lines
     if len({line[2] for line in lines}) < 2:
         raise UnreadableTraceError("iperf's report has only a summary: run it with -i 1.")
     rows = [(start, f"{size} {prefix}B", side or stream) for stream, side, start, _, size, prefix, _ in lines]

@@ -17,10 +17,11 @@ def text_table(text: Text, intake: Intake) -> Table:
     names: list[str] = []
     rows, is_wanted = [], False
     for clock, rest in re.findall(rf"(?m)^({_CLOCK})[ \t]+(\S.*)", content):
-        cells = rest.split()
+        # With -h, a rate is such as 1.5M.
+        cells = [re.sub(r"^([\d.,]+)(?:B|([kMG]))$", r"\1 \2B/s", cell) for cell in rest.split()]
         if "RESTART" in cells:
             continue
-        if not any(re.fullmatch(r"[\d.,]+[kMG%]?", cell) for cell in cells):
+        if not any(re.fullmatch(r"[\d.,]+", cell) for cell in cells):
             is_wanted = "rxpck/s" in cells
             names = cells if is_wanted else names
         elif is_wanted and len(cells) == len(names):
@@ -28,11 +29,12 @@ def text_table(text: Text, intake: Intake) -> Table:
     if len({len(row) for row in rows}) != 1:
         raise UnreadableTraceError("sar's output has no rows of one form: send that of one sar -n DEV.")
     columns = [list(cells) for cells in zip(*rows, strict=True)]
-    return table_of(["time", *names][: len(columns)], columns, {"format": "text"}, Hints(time_column=0))
+    return table_of(
+        ["time", *names][: len(columns)], columns, {"format": "text"}, Hints(time_column=0, binary=True)
+    )
 
 
 def recognise(table: Table) -> Table | None:
-    columns = [at for name in ("rxkB/s", "txkB/s") for at in table.called(name)]
-    if table.called("rxpck"):  # sadf -j leaves out the /s.
-        columns += table.called("rxkB") + table.called("txkB")
+    """``sadf -j`` leaves the /s out of its names."""
+    columns = table.called("rxkB") + table.called("txkB") if table.called("rxpck") else []
     return table.from_tool("sysstat", units=dict.fromkeys(columns, "KiB/s")) if columns else None

@@ -9,6 +9,7 @@ from burstgate.traffic.readers.intake import Intake
 from burstgate.traffic.readers.parse.cells import Kind
 from burstgate.traffic.readers.parse.table import Table
 
+_AUDIO_RATES = (11025, 22050, 44100, 48000, 96000)
 _IN_TITLE = re.compile(
     r"(?i)sampl\w+(?:[ _](?:rate|ratio))?\W{1,4}1 ?(?::|in|/|out of) ?\d+|sampling[ _]rate\W{1,4}\d{2,}\W*$",
     re.MULTILINE,
@@ -23,6 +24,8 @@ def sampling_column(table: Table, columns: Columns, layout: Layout, intake: Inta
         if (each.role, each.kind) != (Role.SAMPLING, Kind.NUMBER) or each.numbers.max(initial=0) <= 1:
             continue
         name, words = table.label(each.at), words_of(table.names[each.at])
+        if "sample" in words and each.numbers.max() in _AUDIO_RATES:
+            continue
         if layout != "series" or ("sampling" in words and "interval" not in words):
             intake.warn(
                 "sampled",

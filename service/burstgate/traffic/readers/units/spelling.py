@@ -43,10 +43,11 @@ _RESCALED = re.compile(
 # Where a word starts inside a name such as ifHCInOctets, rxbytes or BitsPerSecond.
 _JOINT = re.compile(
     r"_|(?<=[a-z])(?=Per|Sec|Bits|[KMG][bB]|Bps)|(?<=[a-zA-Z]{2})(?=(?i:bytes|octets|p(?:ac)?ke?ts))"
-    r"|(?<=[a-z]s)(?=[A-Z])|(?i:(?<=per)(?=sec|min|hour)|(?<=[a-z])(?=per(?:sec|min|hour))|(?<=byte)(?=rate))"
+    r"|(?<=[a-z]s)(?=[A-Z])|(?<=ctet|cket)(?=[A-Z])"
+    r"|(?i:(?<=per)(?=sec|min|hour)|(?<=[a-z])(?=per(?:sec|min|hour))|(?<=byte)(?=rate))"
 )
 _GLUED = re.compile(
-    r"(?<![a-z])(rx|tx|in|out|up|down|sent|recv|total|avg|max)"
+    r"(?<![a-z])(rx|tx|in|out|up|down|sent|recv|total|avg|average|mean|max|min|peak)"
     r"(?=(?:[kmgt]i?)?(?:bits?|bytes?|[bp]ps)(?![a-z])|[kmg]i?b(?![a-z])|pck|b/s)",
     re.IGNORECASE,
 )
@@ -172,7 +173,7 @@ def _unit_word(text: str) -> re.Match[str] | None:
         if found["prefix"] and re.search(r"(?<![\w/])\d+ ?$", text[: found.start()]):
             return False
         if found["word"].lower() in ("packet", "pkt"):
-            return bool(re.match(r"(?i) ?(count|cnt|rate|/|per\b|$)", text[found.end() :]))
+            return bool(re.match(r"(?i) ?(delta |total )?(count|cnt|rate|/|per\b|$)", text[found.end() :]))
         if len(found["word"]) > 1 or found["ps"] or _PER.match(text, found.end()):
             return True
         bracketed = text[max(found.start() - 1, 0)] in "[("

@@ -6,8 +6,10 @@ from dataclasses import replace
 
 from burstgate.errors import AmbiguousTraceError, InvalidRequestError
 from burstgate.traffic.readers.columns.names import Role, names_snmp_counter, role_of, words_of
+from burstgate.traffic.readers.columns.rows import RowReader
 from burstgate.traffic.readers.intake import Intake, ambiguous, spoken
 from burstgate.traffic.readers.parse.table import Table
+from burstgate.traffic.readers.tools.monitors import known_column
 from burstgate.traffic.readers.units.spelling import (
     Unit,
     is_share,
@@ -20,20 +22,32 @@ from burstgate.traffic.readers.units.spelling import (
 )
 
 _MOST_TITLE_LINES = 100
+_METRIC = {"metric", "field", "measurement", "name", "item", "key", "variable", "label"}
 _NAMES_UNIT = re.compile(
     r"(?i)\W*(?:\w+[ _.-]?)?(?:units?|einheit|unité|vertical[ _-]?label|y[ _-]?(?:axis|label))\b"
+)
+# Such as "Total (GB): 12.5", "8 bits" and "Gigabit 0/1".
+_OTHER_FACT = re.compile(
+    r"(?i)(?:bps|b/s|bit/s|bits?|bytes?|\b[kmg]i?b)\W+\d[\d.,]*\W*$"
+    r"|gigabit\b(?! ?(?:/|per))|\d[ -]?bits?\b"
 )
 _GIVES_UNIT = re.compile(
     r"(?i)(?:\bin |[(\[_]|[:,] ?)(?:kilo|mega|giga|[kmg]i?)?(?:bits?|bytes?|octets|bps|b)\b| per sec"
 )
 
 
-def stated_unit(table: Table, column: int, in_cells: Unit | None, intake: Intake) -> Unit | None:
-    """The unit in the cells, else the caller's, else the tool's, the header's, or the title's."""
+def stated_unit(reader: RowReader) -> Unit | None:
+    """The unit in the cells, else the caller's, else the tool's, the header's, the label's or the title's."""
+    table, column, intake = reader.table, reader.columns.value, reader.intake
+    in_cells = reader.units.unit if reader.units else reader.values.unit
     given = unit_of_option(intake.options.unit) if intake.options.unit else None
     name = table.names[column]
     unit = _of_cells(in_cells, given, name) if in_cells else given or _of_tool(table, column, intake)
-    unit = unit or unit_of_header(name) or (None if is_share(name) else _of_title(table, intake))
+    unit = (
+        unit
+        or unit_of_header(name)
+        or (None if is_share(name) else _of_label(reader) or _of_title(table, intake))
+    )
     if unit is None and is_share(name):
         raise ambiguous(
             f"Column {name!r:.200} is in per cent: multiply it by the link's speed, and set unit.", "unit"
@@ -64,6 +78,34 @@ def _of_tool(table: Table, column: int, intake: Intake) -> Unit | None:
     return parse_unit(table.hints.units[column])
 
 
+def _of_label(reader: RowReader) -> Unit | None:
+    """In a table of metrics and values, the metric's name is a label. Plain bytes there may be a rate's."""
+    names = reader.table.names
+    metrics = [
+        each.cells[0]
+        for each in reader.columns.spare
+        if _METRIC & set(words_of(names[each.at])) and len(set(each.cells)) == 1
+    ]
+    for label in (*reader.only.values(), *metrics):
+        with suppress(AmbiguousTraceError):
+            known = known_column(label)
+            unit = parse_unit(known[1]) if known else unit_of_header(label)
+            if (
+                unit
+                and not unit.packets
+                and (unit.size, unit.period) != (1, None)
+                and not _OTHER_FACT.search(label)
+            ):
+                return _assumed(unit, label, reader.intake)
+    return None
+
+
+def _assumed(unit: Unit, source: str, intake: Intake) -> Unit:
+    detail = f"The values are read as {unit.name}, after {source!r:.100}: set unit if they are not."
+    intake.warn("unit_assumed", detail)
+    return unit
+
+
 def _of_title(table: Table, intake: Intake) -> Unit | None:
     """The unit that the lines above the header give, if they agree on one."""
     lines = [line[:300].strip(" \t,;") for line in table.notes.splitlines()[:_MOST_TITLE_LINES]]
@@ -72,22 +114,17 @@ def _of_title(table: Table, intake: Intake) -> Unit | None:
     for line in [each for each in lines if _NAMES_UNIT.match(each)] or lines:
         with suppress(AmbiguousTraceError):
             unit = unit_of_header(line) if role_of(line) is not Role.OTHER else None
-            is_stated = _NAMES_UNIT.match(line) or _GIVES_UNIT.search(line)
-            if (
-                unit
-                and not unit.packets
-                and (is_stated or all(map(parse_unit, re.findall(r"[^,;\t\"']+", line))))
-            ):
+            words = re.findall(r"[^\s,;#\"']+", line)
+            is_stated = (
+                _NAMES_UNIT.match(line) or _GIVES_UNIT.search(line) or any(map(parse_unit, words[-1:]))
+            )
+            if unit and not unit.packets and is_stated and not _OTHER_FACT.search(line):
                 found[unit.size, unit.period] = unit, line
     if len(found) != 1 or intake.options.packet_size:
         return None
     [(unit, line)] = found.values()
-    if not _NAMES_UNIT.match(line) and (unit.size, unit.period) != (1, None):
-        intake.warn(
-            "unit_assumed",
-            f"The values are read as {unit.name}, after {line!r:.100}: set unit if they are not.",
-        )
-    return unit
+    is_sure = _NAMES_UNIT.match(line) or (unit.size, unit.period) == (1, None)
+    return unit if is_sure else _assumed(unit, line, intake)
 
 
 def _of_cells(in_cells: Unit, given: Unit | None, name: str) -> Unit:
