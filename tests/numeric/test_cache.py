@@ -6,7 +6,14 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from burstgate.numeric.cache import DEFAULT_BUDGET, Cache, set_budget, used_bytes
+from burstgate.numeric.cache import (
+    DEFAULT_BUDGET,
+    Cache,
+    NotKeptError,
+    making_at_most,
+    set_budget,
+    used_bytes,
+)
 from burstgate.queueing import combine, tail
 from tests.support.loads import short_form
 
@@ -77,3 +84,36 @@ def test_answers_do_not_depend_on_the_budget():
         answers.add(tail(combine(flows), 170, 100, "safe").probability)
         assert used_bytes() <= size
     assert len(answers) == 1
+
+
+def test_results_outlast_the_ingredients_that_flood_the_cache():
+    ingredients, results, made = Cache(lambda _: ENTRY), Cache(lambda _: ENTRY), []
+    for key in [*range(20)] * 3:
+        parts = [(key, part) for part in range(60)]
+        results.get(key, lambda key=key, parts=parts: made.append(key) or misses(ingredients, parts) + 1)
+    assert len(made) <= 22
+
+
+def test_results_that_nobody_asks_for_give_way_in_the_end():
+    stale, wanted = Cache(lambda _: ENTRY), Cache(lambda _: ENTRY)
+    for key in range(100):
+        stale.put(key, "value", worth=100)
+    misses(wanted, [*range(50)] * 40)
+    assert misses(wanted, range(50)) == 0
+
+
+def test_a_cache_with_a_share_drops_its_own_oldest_and_counts_its_keys():
+    others, passing = Cache(lambda _: ENTRY), Cache(lambda _: ENTRY // 2, lambda _: ENTRY // 2, share=0.1)
+    misses(others, range(80))
+    misses(passing, range(500))
+    assert list(passing.entries) == [*range(491, 500)]
+    assert misses(others, range(80)) == 0
+
+
+def test_work_that_may_make_only_a_few_values_stops_and_keeps_them():
+    cache = Cache(lambda _: ENTRY)
+    with pytest.raises(NotKeptError), making_at_most(3):
+        misses(cache, range(5))
+    with making_at_most(0):
+        assert misses(cache, range(3)) == 0
+    assert misses(cache, range(5)) == 2

@@ -1,7 +1,6 @@
 """The arithmetic of admission: how a mix of stored models fares on a link."""
 
 import threading
-from collections.abc import Hashable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from typing import NamedTuple
@@ -12,17 +11,23 @@ from sqlalchemy import Connection
 from burstgate import live
 from burstgate.admission.records import Counts, Link, LinkStatus, ModelVersionRef
 from burstgate.catalog import versions
-from burstgate.catalog.cache import Cache
-from burstgate.catalog.models import ModelCatalog, NotBuiltError, only_built
+from burstgate.catalog.models import ModelCatalog, NotBuiltError, keeping_models, only_built
 from burstgate.errors import LimitExceededError
+from burstgate.numeric.cache import Cache, NotKeptError, making_at_most
 from burstgate.queueing import Load
 from burstgate.schemas.links import LinkBody
 from burstgate.schemas.vocabulary import MOST_FLOWS
 
-_KEPT_ANSWERS = 4096
+_SHARE = 1 / 128
+"""Of the caches' budget, for each kind of answer. Every decision leaves one, and few are asked for again."""
+_WORTH = 1024
+"""Answers are small, and outlast the tables that they were made from."""
+_QUICK_TABLES = 48
+"""So many small tables take some hundredths of a second, which a link's lock can spare."""
 
 Mix = tuple[tuple[int, int], ...]
 """Counts by model version id, in a fixed order."""
+Family = tuple[LinkBody, tuple[int, ...], bool]
 
 
 class Question(NamedTuple):
@@ -44,14 +49,18 @@ class Question(NamedTuple):
         )
 
     @property
-    def family(self) -> Hashable:
-        """Shared by questions that are answered from much the same tables."""
+    def family(self) -> Family:
+        """Shared by questions that are answered from much the same tables. One flow alone has its own."""
         version_ids = tuple(version_id for version_id, _ in self.mix)
-        return self.settings, version_ids, sum(count for _, count in self.mix).bit_length()
+        return self.settings, version_ids, sum(count for _, count in self.mix) > 1
 
 
 def mix_of(counts: Counts) -> Mix:
     return tuple(sorted((ref.version_id, count) for ref, count in counts.items()))
+
+
+def _bytes_of(question: Question) -> int:
+    return 200 + 100 * len(question.mix)
 
 
 class Calculator:
@@ -60,11 +69,13 @@ class Calculator:
     def __init__(self, models: ModelCatalog, most_models: int) -> None:
         self._models = models
         self._most_models = most_models
-        self._statuses: Cache[Question, LinkStatus] = Cache(_KEPT_ANSWERS)
-        self._headrooms: Cache[tuple[Question, int], int] = Cache(_KEPT_ANSWERS)
-        self._families: Cache[Hashable, bool] = Cache(_KEPT_ANSWERS)
-        self._means: Cache[ModelVersionRef, float] = Cache(_KEPT_ANSWERS)
-        self._making: WeakValueDictionary[Hashable, threading.Semaphore] = WeakValueDictionary()
+        self._statuses = Cache[Question, LinkStatus](lambda _: 300, _bytes_of, _SHARE)
+        self._headrooms = Cache[tuple[Question, int], int](
+            lambda _: 90, lambda key: _bytes_of(key[0]), _SHARE
+        )
+        self._families = Cache[Family, bool](lambda _: 200, lambda family: 40 * len(family[1]))
+        self._means = Cache[ModelVersionRef, float](lambda _: 200)
+        self._making: WeakValueDictionary[Family, threading.Semaphore] = WeakValueDictionary()
         self._spare_thread = ThreadPoolExecutor(1, "prepare")
         self._preparing: Future[LinkStatus] | None = None
 
@@ -78,10 +89,11 @@ class Calculator:
         """The answer if it is known, or if the tables that it takes have been made."""
         if (known := self.known(question)) is not None or self._families.peek(question.family) is None:
             return known
-        with suppress(NotBuiltError), only_built():
+        with suppress(NotBuiltError, NotKeptError), only_built(), making_at_most(_QUICK_TABLES):
             return self._work_out(question)
         return None
 
+    @keeping_models()
     def status(self, question: Question, connection: Connection | None = None) -> LinkStatus:
         """How the link fares with the mix."""
         if (known := self.known(question)) is not None:
@@ -99,9 +111,9 @@ class Calculator:
             tail.probability, tail.utilization, tail.critical_time_scale_seconds, tail.warnings
         )
         if tail.stable or question.measurements:
-            self._families.put(question.family, True)
+            self._families.put(question.family, True, _WORTH)
         if not question.measurements:
-            self._statuses.put(question, status)
+            self._statuses.put(question, status, _WORTH)
         return status
 
     def prepare(self, question: Question) -> None:
@@ -109,6 +121,7 @@ class Calculator:
         if self._preparing is None or self._preparing.done():
             self._preparing = self._spare_thread.submit(self.status, question)
 
+    @keeping_models()
     def headroom(self, link: Link, ref: ModelVersionRef, now: float) -> int:
         """How many more flows of a model version the link would admit."""
         question = Question.about(link, now)
@@ -122,6 +135,7 @@ class Calculator:
         found = search() if question.measurements else self._headrooms.get((question, ref.version_id), search)
         return min(found, MOST_FLOWS - link.flow_count)
 
+    @keeping_models()
     def needed_capacity(self, question: Question) -> float | None:
         """The least capacity with which a live link would keep its target; None before its first report."""
         measured = question.measurements
@@ -155,9 +169,9 @@ class Calculator:
         ]
 
     def _mean_bps(self, ref: ModelVersionRef, connection: Connection) -> float:
-        if (mean := self._means.peek(ref)) is None:
-            self._means.put(ref, mean := versions.find(connection, ref.model, ref.version).mean_bps)
-        return mean
+        return self._means.get(
+            ref, lambda: versions.find(connection, ref.model, ref.version).mean_bps, _WORTH
+        )
 
     def check_size(self, counts: Counts, subject: str) -> None:
         """Refuse a mix that is past the limits which bound the cost of an answer."""

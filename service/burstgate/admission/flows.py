@@ -12,10 +12,12 @@ from burstgate.admission.records import Demand, Flow
 from burstgate.admission.refusals import explain
 from burstgate.admission.rows import flows, links
 from burstgate.admission.transaction import LinkTransaction
-from burstgate.errors import NotFoundError
+from burstgate.errors import BurstgateError, NotFoundError
 from burstgate.schemas.vocabulary import Outcome
+from burstgate.store import waits
 
 _GONE = "it was never admitted, was released, or its lease ended."
+_MOMENT_SECONDS = 1.0
 
 
 class Flows:
@@ -33,12 +35,13 @@ class Flows:
         return self._granted(request, verdict)
 
     def _assessed(self, hop: Hop) -> Hop:
-        """A lower count is stored without arithmetic. Its reply must still say whether the link is mended."""
+        """A lower count is stored without arithmetic. Its reply waits a moment for the link's new figures."""
         if hop.link.status_is == "current":
             return hop
-        with suppress(NotFoundError):  # A model was deleted since the decision.
-            status = self._ledger.calculator.status(Question.about(hop.link, self._ledger.clock()))
-            return replace(hop, link=hop.link.with_status(status))
+        question = Question.about(hop.link, self._ledger.clock())
+        status = waits.in_background(lambda: self._ledger.calculator.status(question))
+        with suppress(TimeoutError, BurstgateError):  # The change is stored, so this must not fail it.
+            return replace(hop, link=hop.link.with_status(status.result(_MOMENT_SECONDS)))
         return hop
 
     def release(self, flow_id: str, link: str | None) -> None:

@@ -23,8 +23,9 @@ from burstgate.store.database import Database
 from burstgate.store.stamps import CachedRead, Stamps
 from burstgate.warnings import BurstgateWarning
 
-_SIGHTING_BYTES, _STAND_IN_BYTES = 600, 3000
+_LOOKUP_BYTES, _STAND_IN_BYTES = 600, 3000
 _may_build = ContextVar("may_build", default=True)
+_in_use: ContextVar[dict[int, Model] | None] = ContextVar("in_use", default=None)
 
 
 class NotBuiltError(Exception):
@@ -41,8 +42,18 @@ def only_built() -> Iterator[None]:
         _may_build.reset(token)
 
 
+@contextmanager
+def keeping_models() -> Iterator[None]:
+    """Keep the models that this block uses until it ends: its own tables may push them out of the cache."""
+    token = _in_use.set({})
+    try:
+        yield
+    finally:
+        _in_use.reset(token)
+
+
 @dataclass(slots=True, kw_only=True)
-class Sighting(CachedRead):
+class ModelLookup(CachedRead):
     """What a name stood for when the database was last asked."""
 
     version: ModelVersion
@@ -50,7 +61,7 @@ class Sighting(CachedRead):
 
     @property
     def model(self) -> Model:
-        """Looked up each time, so that a sighting does not keep in memory what the cache has dropped."""
+        """Looked up each time, so that a lookup does not keep in memory what the cache has dropped."""
         return self.catalog.model(self.version.id)
 
 
@@ -63,7 +74,7 @@ class ModelCatalog:
         self._built: Cache[int, Model] = Cache(footprint)
         self._loads: Cache[int, FlowLoad] = Cache(lambda _: _STAND_IN_BYTES)
         self._building: WeakValueDictionary[int, threading.Semaphore] = WeakValueDictionary()
-        self._sightings: Cache[tuple[str, int | None], Sighting] = Cache(lambda _: _SIGHTING_BYTES)
+        self._lookups: Cache[tuple[str, int | None], ModelLookup] = Cache(lambda _: _LOOKUP_BYTES)
         self.before_delete: Callable[[str], None] = lambda _name: None
         """Lets go of those references to a model that have run out."""
 
@@ -126,8 +137,13 @@ class ModelCatalog:
 
     def model(self, version_id: int, connection: Connection | None = None) -> Model:
         """The model of a version, with its ``load`` made. Inside a transaction, pass its connection."""
-        if (model := self._built.peek(version_id)) is not None:
-            return model
+        if (in_use := _in_use.get()) is None:
+            in_use = {}
+        if version_id not in in_use:
+            in_use[version_id] = self._built.peek(version_id) or self._build(version_id, connection)
+        return in_use[version_id]
+
+    def _build(self, version_id: int, connection: Connection | None) -> Model:
         if not _may_build.get():
             raise NotBuiltError
         if connection is None:
@@ -151,27 +167,27 @@ class ModelCatalog:
         """Whether ``model`` would answer from memory. This never waits."""
         return self._built.peek(version_id) is not None
 
-    def look_up(self, name: str, version: int | None = None) -> Sighting:
+    def look_up(self, name: str, version: int | None = None) -> ModelLookup:
         """Ask the database what a name stands for, and remember the answer for ``recent``."""
         stamp, asked_at = self._stamps.read(name), time.monotonic()
         found = self.find(name, version)
         self.model(found.id)
-        sighting = Sighting(stamp=stamp, asked_at=asked_at, version=found, catalog=self)
-        self._sightings.put((name, version), sighting)
-        return sighting
+        lookup = ModelLookup(stamp=stamp, asked_at=asked_at, version=found, catalog=self)
+        self._lookups.put((name, version), lookup)
+        return lookup
 
-    def current(self, name: str, version: int | None = None) -> Sighting:
+    def current(self, name: str, version: int | None = None) -> ModelLookup:
         """``recent`` if there is one, else a ``look_up``."""
         return self.recent(name, version) or self.look_up(name, version)
 
-    def recent(self, name: str, version: int | None = None) -> Sighting | None:
+    def recent(self, name: str, version: int | None = None) -> ModelLookup | None:
         """The last ``look_up``, if it is under a second old and no process of this host wrote the name since.
 
         Good for queries; a decision must rest on ``versions.find`` in its own transaction.
         """
-        sighting = self._sightings.peek((name, version))
-        holds = sighting and sighting.holds(self._stamps.read(name)) and self.is_built(sighting.version.id)
-        return sighting if holds else None
+        lookup = self._lookups.peek((name, version))
+        holds = lookup and lookup.holds(self._stamps.read(name)) and self.is_built(lookup.version.id)
+        return lookup if holds else None
 
 
 def _with_load(model: Model) -> Model:

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Sequence
-from functools import lru_cache
 from types import SimpleNamespace
 from typing import Any
 
@@ -11,6 +10,7 @@ from sqlalchemy import Connection, bindparam, delete, func, select, update
 from burstgate.admission.records import Counts, Link, LinkStatus, ModelVersionRef
 from burstgate.errors import NotFoundError
 from burstgate.live import Measurements
+from burstgate.numeric.cache import Cache
 from burstgate.schemas.links import LinkBody
 from burstgate.store.database import upsert
 from burstgate.store.prepared import Prepared
@@ -28,6 +28,12 @@ _UPDATE_SETTINGS = Prepared(update(links).where(_NAMED))
 _UPDATE_MEASUREMENTS = Prepared(update(links).where(_NAMED))
 _REFITTED = links.c.background_version != (
     select(models.c.latest_version).where(models.c.name == links.c.background).scalar_subquery()
+)
+_BURST_TABLE_BYTES = 40_000
+
+_settings = Cache[str, LinkBody](lambda _: 1500)
+_latest_measurements = Cache[str, tuple[str, Measurements]](
+    lambda kept: 3 * len(kept[0]) + _BURST_TABLE_BYTES
 )
 
 
@@ -129,7 +135,7 @@ def _link(values: Sequence[Any]) -> Link:
     background = row.background_version_id, row.background, row.background_version
     return Link(
         row.name,
-        _settings(row.settings),
+        _settings.get(row.settings, lambda: LinkBody.model_validate_json(row.settings)),
         row.created_at,
         ModelVersionRef(*background) if row.background else None,
         counts,
@@ -139,11 +145,14 @@ def _link(values: Sequence[Any]) -> Link:
         row.first_expiry,
         row.admitted,
         row.refused,
-        _measurements(row.measurements) if row.measurements else None,
+        _measurements(row.name, row.measurements) if row.measurements else None,
         row.reported_at,
     )
 
 
-_settings = lru_cache(maxsize=1024)(LinkBody.model_validate_json)
-# Decisions between two reports then share one object, and with it the tables made from it.
-_measurements = lru_cache(maxsize=512)(Measurements.from_json)
+def _measurements(link: str, text: str) -> Measurements:
+    """Decisions between two reports share one object, and with it the tables made from it."""
+    latest = _latest_measurements.peek(link)
+    if latest is None or latest[0] != text:
+        _latest_measurements.put(link, latest := (text, Measurements.from_json(text)))
+    return latest[1]

@@ -9,11 +9,12 @@ M is steep at 0, where sources linger, but ν is nearly straight, and is found b
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
 from burstgate.numeric.arrays import Floats
+from burstgate.numeric.cache import Cache
+from burstgate.numeric.footprint import footprint
 
 _GRID = np.linspace(0, 1, 49)
 _RUNGS = 768
@@ -39,9 +40,15 @@ class Measure:
         return np.asarray(np.interp(shares, self.shares, self.states) * lingering)
 
 
-@lru_cache(maxsize=32)
+_measures = Cache[tuple[float, float], Measure](footprint, share=1 / 16)
+
+
 def invariant_measure(threshold: float, exponent: float) -> Measure:
     """The measure that the map leaves as it is. That of the linear map, with exponent 1, is uniform."""
+    return _measures.get((threshold, exponent), lambda: _solved(threshold, exponent))
+
+
+def _solved(threshold: float, exponent: float) -> Measure:
     if exponent == 1:
         return Measure(np.ones(1), np.ones(1), power=1, duty=1 - threshold)
     gain, power = (1 - threshold) / threshold**exponent, 2 - exponent

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +9,8 @@ from scipy import fft, special
 
 from burstgate.models.noise.circulant import Embedding, lags_needed, stationary_gaussian
 from burstgate.numeric.arrays import Floats
+from burstgate.numeric.cache import Cache
+from burstgate.numeric.footprint import footprint
 from burstgate.traffic.analysis import theory
 
 LONGEST_CIRCLE = 2**21
@@ -64,9 +65,11 @@ def hosking(hurst: float, length: int, rng: np.random.Generator) -> Iterator[Flo
     yield series
 
 
-@lru_cache(maxsize=2)
+_embeddings = Cache[tuple[float, int], Embedding](footprint, share=1 / 4)
+
+
 def _embedding(hurst: float, lags: int) -> Embedding:
-    return Embedding(theory.autocovariance(hurst, lags))
+    return _embeddings.get((hurst, lags), lambda: Embedding(theory.autocovariance(hurst, lags)))
 
 
 def _slow_autocovariance(hurst: float, lags: int) -> Floats:
