@@ -1,6 +1,7 @@
 """Real packets with their exact times, read without the product's readers."""
 
 import gzip
+import json
 import struct
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -49,9 +50,11 @@ _READERS: dict[str, Callable[[Path], Floats]] = {
 }
 
 
-def packet_lists() -> Iterator[tuple[Path, Packets]]:
-    """Each file of ``inputs/`` that holds 500 packets or more, and its packets."""
+def packet_lists() -> Iterator[tuple[Path, str, Packets]]:
+    """Each file of ``inputs/`` that holds 500 packets or more: its path, source and packets."""
+    entries = json.loads((data_folder() / "inputs" / "index.json").read_text())
+    sources = {entry["file"]: entry.get("source", entry["file"]) for entry in entries}
     for name, read in _READERS.items():
         rows = read(path := data_folder() / "inputs" / name)
         times, sizes = rows[np.argsort(rows[:, 0], kind="stable")].T
-        yield path, Packets(times - times[0], sizes.copy(), times[-1] - times[0])
+        yield path, sources[name], Packets(times - times[0], sizes.copy(), times[-1] - times[0])

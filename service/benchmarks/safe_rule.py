@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks.harness import Row
-from benchmarks.traces import Trial, collection_of, median_row, public_traces, share_row
+from benchmarks.traces import Trial, collection_of, held_out, median_row, public_traces, share_row
 from burstgate import models, queueing
 from burstgate.models.measured import Measured, drift
 from burstgate.numeric.arrays import Floats
@@ -46,20 +46,6 @@ def by_swing(trial: Trial, model: Measured) -> Floats:
     candidates = [load.mean + np.hypot(for_bursts, load.spread_of_means(parts)) for parts in _PARTS]
     ratios: Floats = np.array([*candidates, asked]) / trial.played.bytes.mean()
     return ratios[:, None]
-
-
-def held_out(ratios: Floats, collections: list[str], affordable: float) -> Floats:
-    """Each trial's ratios by the candidate that keeps the most targets in the other collections.
-
-    The axes are trial, candidate and case. A candidate's median ratio there must be ``affordable``.
-    """
-    chosen = []
-    for own, collection in zip(ratios, collections, strict=True):
-        others = ratios[np.array(collections) != collection]
-        medians = np.median(others, axis=(0, 2))
-        kept = (others >= 1).mean(axis=(0, 2)) * (medians <= affordable)
-        chosen.append(own[np.lexsort((medians, -kept))[0]])
-    return np.array(chosen)
 
 
 def rows() -> Iterator[Row]:

@@ -41,6 +41,10 @@ def collection_of(name: str) -> str:
     return name.partition("_")[0]
 
 
+def halves(trace: Trace) -> tuple[Trace, Trace]:
+    return trace[: len(trace) // 2], trace[len(trace) // 2 :]
+
+
 class Trial:
     """Traffic to fit, and traffic to replay at each target and buffer."""
 
@@ -53,7 +57,7 @@ class Trial:
     @classmethod
     def of_halves(cls, trace: Trace) -> "Trial":
         """Fit the first half, and replay the second."""
-        return cls(trace[: len(trace) // 2], trace[len(trace) // 2 :])
+        return cls(*halves(trace))
 
     def judge(self, capacities: Floats) -> Floats:
         """For each case and its bytes per bin: their ratio to the need, and 1 if the target held."""
@@ -67,6 +71,20 @@ class Trial:
         """The same for the capacities that a method asks for."""
         sizings = [queueing.least_capacity(load, Buffer(size), target, method) for size, target in self.cases]
         return self.judge(np.array([each.capacity_bps for each in sizings]) * self.seen.bin_seconds / 8)
+
+
+def held_out(ratios: Floats, collections: list[str], affordable: float) -> Floats:
+    """Each trial's ratios by the candidate that keeps the most targets in the other collections.
+
+    The axes are trial, candidate and case. A candidate's median ratio there must be ``affordable``.
+    """
+    chosen = []
+    for own, collection in zip(ratios, collections, strict=True):
+        others = ratios[np.array(collections) != collection]
+        medians = np.median(others, axis=(0, 2))
+        kept = (others >= 1).mean(axis=(0, 2)) * (medians <= affordable)
+        chosen.append(own[np.lexsort((medians, -kept))[0]])
+    return np.array(chosen)
 
 
 def describe(judged: Floats) -> str:
