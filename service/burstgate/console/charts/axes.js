@@ -1,11 +1,13 @@
 // Axes with units. A log axis is a linear one over the logarithms, which holds any range of probabilities.
-import { number, powerOfTen, probability } from "../core/format.js";
+import { instant, number, probability } from "../core/format.js";
 
 const LEAST_PROBABILITY = 1e-12;
 const ROUND_TIMES = [
   ...[1e-9, 1e-8, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.1, 1, 10],
   ...[60, 600, 3600, 21600, 86400, 864000, 8640000],
 ];
+const DAY = 86400;
+const CLOCK_STEPS = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200];
 
 const whole = (low, high) => Array.from({ length: Math.max(high - low + 1, 0) }, (_, step) => low + step);
 
@@ -70,7 +72,34 @@ export function probabilityAxis(label, floor = LEAST_PROBABILITY) {
     ...logAxis(label, probability),
     range: (low) => [Math.min(Math.floor(Math.max(low - 0.2, Math.log10(floor))), -2), 0],
     ticks: (low, high, most) => thinned(whole(low, high), most),
-    tick: (place) => (place ? powerOfTen(place) : "1"),
+  };
+}
+
+/** The least round stretch of the clock that lasts `seconds` or more. */
+export function clockStep(seconds) {
+  return CLOCK_STEPS.find((step) => step >= seconds) ?? Math.ceil(seconds / DAY) * DAY;
+}
+
+/** Unix seconds from `from` to `to`, as times of day in the browser's zone. */
+export function clockAxis(from, to) {
+  const date = (seconds) => new Date(seconds * 1000);
+  const day = (seconds) => date(seconds).toLocaleDateString("en-GB", { day: "numeric", month: "short" });
+  const zone = date(to).toLocaleTimeString("en-GB", { timeZoneName: "short" }).split(" ").at(-1);
+  const days = [...new Set([day(from), day(to)])].join(" to ");
+  let step = 1;
+  return {
+    ...linearAxis(`${days}, ${zone}`, (seconds) => instant(seconds * 1000)),
+    range: () => [from, to],
+    ticks(low, high, most) {
+      step = clockStep((high - low) / most);
+      const behind = date(high).getTimezoneOffset() * 60;
+      const counts = whole(Math.ceil((low - behind) / step), Math.floor((high - behind) / step));
+      return counts.map((count) => count * step + behind);
+    },
+    tick(place) {
+      const clock = date(place).toLocaleTimeString("en-GB");
+      return clock === "00:00:00" || step >= DAY ? day(place) : clock.slice(0, step < 60 ? 8 : 5);
+    },
   };
 }
 

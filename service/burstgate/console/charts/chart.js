@@ -17,6 +17,9 @@ function swatch({ color, style = "line", dash }) {
   return h(`span.swatch.${style}`, { vars: { paint: `repeating-linear-gradient(90deg, ${stops})` } });
 }
 
+/** Where the pointer stood on charts that are being replaced, so that an update does not take the reading away. */
+const cursors = new Map();
+
 class Plot extends HTMLElement {
   #plot = null;
   #tip = h("div.tip", { hidden: true, role: "status" });
@@ -24,6 +27,8 @@ class Plot extends HTMLElement {
 
   connectedCallback() {
     this.#draw();
+    const cursor = cursors.get(this.dataset.key);
+    if (cursor) queueMicrotask(() => this.#plot?.setCursor(cursor));
     this.#sizes.observe(this);
     addEventListener("themechange", this.#draw);
     this.onkeydown = this.#step;
@@ -31,6 +36,11 @@ class Plot extends HTMLElement {
   }
 
   disconnectedCallback() {
+    if (this.#plot && !this.#tip.hidden) {
+      const { left, top } = this.#plot.cursor;
+      cursors.set(this.dataset.key, { left, top });
+      queueMicrotask(() => cursors.clear());
+    }
     this.#sizes.disconnect();
     removeEventListener("themechange", this.#draw);
     this.#plot?.destroy();
@@ -70,7 +80,7 @@ class Plot extends HTMLElement {
 customElements.define("burstgate-plot", Plot);
 
 /**
- * `x` and `y` are axes. A series is `{label, x, y, color, style, dash}`, a mark `{label, x}` or `{label, y}`.
+ * `x` and `y` are axes. A series is `{label, x, y, color, style, dash, gaps}`, a mark `{label, x}` or `{label, y}`.
  * `onZoom(from, to)` is told a stretch that was dragged over.
  */
 export function chart(description) {

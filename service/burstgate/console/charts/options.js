@@ -12,12 +12,15 @@ export const DASHES = {
 
 const themed = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 
-/** All series on one x column. Points that an axis cannot place, such as 0 on a log axis, are left out. */
+/**
+ * All series on one x column. Points that an axis cannot place, such as 0 on a log axis, are left out; in a
+ * series with `gaps`, they break the line.
+ */
 export function plotData({ x, y, series }) {
   const tables = series.map((each) => {
     const points = each.x
       .map((value, index) => [x.place(value), y.place(each.y[index])])
-      .filter((point) => point.every(Number.isFinite));
+      .filter((point) => each.gaps || point.every(Number.isFinite));
     return [points.map((point) => point[0]), points.map((point) => point[1])];
   });
   return uPlot.join(tables);
@@ -59,6 +62,8 @@ function seriesOptions({ color, style = "line", dash }) {
     joined: { width: 1.5, points: { show: true, size: 6, fill: stroke } },
     dots: { paths: () => null, points: { show: true, size: 7, fill: stroke } },
     area: { width: 1, fill: `${stroke}40` },
+    level: { width: 2, paths: uPlot.paths.stepped({ align: 1 }) },
+    thin: { width: 1.25 },
     steps: { width: 1.5, fill: `${stroke}30`, paths: uPlot.paths.stepped({ align: 1 }), fillTo },
   };
   const steps = DASHES[dash]?.map((step) => step * devicePixelRatio);

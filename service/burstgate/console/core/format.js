@@ -3,6 +3,7 @@ const NONE = "–";
 const RATES = [[1e12, "Tbit/s"], [1e9, "Gbit/s"], [1e6, "Mbit/s"], [1e3, "kbit/s"], [1, "bit/s"]];
 const SIZES = [[1e12, "TB"], [1e9, "GB"], [1e6, "MB"], [1e3, "kB"], [1, "B"]];
 const TIMES = [[86400, "d"], [3600, "h"], [60, "min"], [1, "s"], [1e-3, "ms"], [1e-6, "µs"], [1e-9, "ns"]];
+const LEAST_PERCENTAGE = 0.99e-5;
 const SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹";
 
 export const number = (value, digits = 3) => String(Number(value.toPrecision(digits)));
@@ -39,12 +40,22 @@ export function powerOfTen(exponent) {
   return `10${String(exponent).replace("-", "⁻").replace(/\d/g, (digit) => SUPERSCRIPTS[digit])}`;
 }
 
-export function probability(value) {
+/** In per cent, as operators write targets, until the zeros become hard to count. */
+export function probability(value, digits = 2) {
   if (value === null) return NONE;
-  if (value === 0 || value >= 0.01) return number(value, 2);
+  if (value === 0 || value >= LEAST_PERCENTAGE) return `${number(value * 100, digits)}%`;
   if (value < 1e-30) return `< ${powerOfTen(-30)}`;
-  const [mantissa, exponent] = value.toExponential(1).split("e");
-  return (mantissa === "1.0" ? "" : `${mantissa} × `) + powerOfTen(exponent);
+  const [mantissa, exponent] = value.toExponential(digits - 1).split("e");
+  return (Number(mantissa) === 1 ? "" : `${Number(mantissa)} × `) + powerOfTen(Number(exponent));
+}
+
+/** A target, with all the digits that it was given. */
+export const limit = (target) => probability(target, 12);
+
+/** With its unit, and with all its digits: saving a form must not round what was not touched. */
+export function exact(format, value) {
+  const [scale, unit] = format.unit(value);
+  return `${number(value / scale, 15)} ${unit}`;
 }
 
 /** The buffer of a link or a case, in the form in which it was given. */
@@ -52,6 +63,7 @@ export function buffer({ buffer_bytes, buffer_seconds }) {
   return buffer_seconds ? `${time(buffer_seconds)} (${size(buffer_bytes)})` : size(buffer_bytes);
 }
 
+/** A date and time in the browser's zone, from RFC 3339 or Unix milliseconds. */
 export function instant(text) {
   const style = { month: "short", day: "numeric", hour: "2-digit", minute: "2-digit", second: "2-digit" };
   return text ? new Date(text).toLocaleString("en-GB", style) : NONE;

@@ -37,9 +37,24 @@ export function ticks(legend, choices, ticked, onChange) {
 
 export const fields = (...controls) => h("div.fields", controls);
 
-/** The named controls inside `element` that are filled in. */
+/** A choice that may be left to the service. `flag` reads its value. */
+export function yesOrNo(label, name, { usual = "Automatic", yes = "Yes", no = "No", ...rest } = {}) {
+  return select(label, name, [["", usual], ["true", yes], ["false", no]], rest);
+}
+
+export const flag = (text) => (text ? text === "true" : undefined);
+
+/** Shows `parts`, and counts their values, only while the value of the field `choice` passes `test`. */
+export function shownWhen(choice, test, ...parts) {
+  const show = () => parts.forEach((part) => (part.hidden = !test(choice.control.value)));
+  choice.control.addEventListener("change", show);
+  show();
+  return parts;
+}
+
+/** The named controls inside `element` that are filled in and not hidden. */
 export function values(element) {
-  const controls = [...element.querySelectorAll("[name]")];
+  const controls = [...element.querySelectorAll("[name]")].filter((control) => !control.closest("[hidden]"));
   return given(Object.fromEntries(controls.map((control) => [control.name, control.value.trim()])));
 }
 
@@ -47,6 +62,9 @@ export function values(element) {
 export function numeric(text) {
   return Number.isFinite(Number(text)) && text !== "" ? Number(text) : text;
 }
+
+/** The items of a list with commas. */
+export const several = (text) => text?.split(",").map((each) => each.trim()).filter(Boolean);
 
 export function submit(text, { role, value, style = "primary" } = {}) {
   return h(`button.${style}`, { type: "submit", value, ...needing(role) }, text);

@@ -3,6 +3,12 @@ import { h } from "../core/dom.js";
 import { capitalized } from "../core/format.js";
 import { address } from "../core/router.js";
 
+const SEVERITIES = [
+  ["unreliable", "ul.callout.bad", "Warnings"],
+  ["caution", "ul.callout.warn", "Cautions"],
+  ["note", "ul.note", "Notes"],
+];
+
 export function anchor(section, name, text = name, query = {}) {
   return h("a", { href: address(section, name, query), "data-key": `${section}/${name}` }, text);
 }
@@ -47,9 +53,17 @@ export function callout(tone, title, ...text) {
   return h(`div.callout.${tone}`, h("strong", title), " ", text);
 }
 
+/** Content that is out of sight until it is asked for. */
+export function fold(title, { open = false }, ...content) {
+  return h("details", { open }, h("summary", title), h("div.stack", content));
+}
+
+/** Red for what makes an answer unreliable, amber for a caution, and plain for a note. */
 export function warnings(notices) {
-  const details = [...new Set(notices.map((notice) => notice.detail))];
-  return details.length > 0 && h("ul.callout.warn", { "aria-label": "Warnings" }, details.map((text) => h("li", text)));
+  return SEVERITIES.map(([severity, selector, label]) => {
+    const details = new Set(notices.filter((each) => each.severity === severity).map((each) => each.detail));
+    return details.size > 0 && h(selector, { "aria-label": label }, [...details].map((text) => h("li", text)));
+  });
 }
 
 export function problem(error, retry) {

@@ -1,25 +1,24 @@
 // A backtest as a picture: each predicted capacity beside the one that the replay needed.
 import { logAxis, probabilityAxis } from "../../charts/axes.js";
-import { chart, color } from "../../charts/chart.js";
+import { chart } from "../../charts/chart.js";
 import { trackScale } from "../../charts/track.js";
-import { buffer, number, percent, probability, rate, size, time } from "../../core/format.js";
-import { badge, callout, card, columns, warnings } from "../../ui/parts.js";
+import { buffer, capitalized, limit, number, percent, rate, size, time } from "../../core/format.js";
+import { badge, callout, card, columns, fold, warnings } from "../../ui/parts.js";
 import { table } from "../../ui/table.js";
 
-const RULES = { peak: "Rule: peak rate", "mean-plus-margin": "Rule: mean plus margin", gaussian: "Rule: Gaussian" };
-const VERDICTS = { true: ["good", "Safe held."], false: ["bad", "Safe did not hold."], null: ["info", "Result."] };
+const RULES = { peak: "peak rate", "mean-plus-margin": "mean plus margin", gaussian: "Gaussian", pras: "Pras and others" };
+const TONES = { true: "good", false: "bad", null: "info" };
 const WIDEST_RATIO = 16;
 
-const nameOf = (score) => RULES[score.name] ?? `${score.kind}, ${score.method}`;
+const nameOf = (score) => (score.kind ? `${score.kind}, ${score.method}` : `Rule: ${RULES[score.name] ?? score.name}`);
 
-function scoreTable({ scores, rules, cases }) {
-  const rows = [...scores, ...rules];
+function scoreTable(rows, cases) {
   const ratios = rows.flatMap((row) => row.predictions.map((each) => each.capacity_ratio));
   const reach = (ratio) => Math.min(2 ** Math.ceil(Math.log2(Math.max(ratio, 2))), WIDEST_RATIO);
   const scale = trackScale(1 / reach(1 / Math.min(...ratios)), reach(Math.max(...ratios)), 1, "after");
   const dot = ({ capacity_ratio, capacity_bps, target_kept }, index) => {
     const one = cases[index];
-    const goal = `${buffer(one)} at ${probability(one.target)}`;
+    const goal = `${buffer(one)} at ${limit(one.target)}`;
     const title = `${goal}: ${rate(capacity_bps)} for a need of ${rate(one.capacity_bps)}`;
     return { value: capacity_ratio, good: target_kept, title };
   };
@@ -36,27 +35,19 @@ function scoreTable({ scores, rules, cases }) {
   );
 }
 
-function tailChart({ tail, scores, best_method, safe_kind, replayed_bins }) {
+function tailChart(scores, { tail, measure, replayed_bins }) {
   const x = tail.buffers_bytes;
-  const shown = scores.filter((score) => score.tail && (score.method === best_method || score.kind === safe_kind));
-  const kinds = [...new Set(shown.map((score) => score.kind))];
-  const lines = shown.map((score) => ({
-    label: nameOf(score),
-    x,
-    y: score.tail,
-    color: color(kinds.indexOf(score.kind)),
-    dash: score.method === best_method ? undefined : "dashed",
-  }));
+  const lines = scores.filter((score) => score.tail).map((score) => ({ label: nameOf(score), x, y: score.tail }));
   return chart({
     x: logAxis("Buffer", size),
-    y: probabilityAxis("P(queue > buffer)", 0.1 / replayed_bins),
+    y: probabilityAxis(capitalized(measure), 0.1 / replayed_bins),
     series: [...lines, { label: "Replay", x, y: tail.replay, color: "text", style: "dots" }],
   });
 }
 
 const CASE_COLUMNS = [
   ["Buffer", buffer],
-  ["Target", (each) => probability(each.target), "figure"],
+  ["Target", (each) => limit(each.target), "figure"],
   ["Needed", (each) => rate(each.capacity_bps), "figure"],
 ];
 
@@ -64,15 +55,30 @@ export function backtestResult(report) {
   const span = (bins, mean) => `${time(bins * report.bin_seconds)} at a mean of ${rate(mean)}`;
   const fitted = `Fitted to ${span(report.fitted_bins, report.fitted_mean_bps)}`;
   const replayed = report.held_out ? `the next ${span(report.replayed_bins, report.replayed_mean_bps)}` : "the same";
-  const needs = { title: "What the replay needed", note: `${fitted}; replayed ${replayed}.` };
+  const how = `${report.packets ? " in whole packets" : ""}. The targets limit the ${report.measure}`;
+  const needs = { title: "What the replay needed", note: `${fitted}; replayed ${replayed}${how}.` };
   const reading = "One dot for each buffer and target. Left of the line is too little capacity; far right is waste.";
+  const tails = (title, scores) =>
+    card({ title, note: `At ${rate(report.tail.capacity_bps)}.` }, tailChart(scores, report));
+  const isAdvised = (score) => score.kind === (report.safe_kind ?? report.best_kind);
+  const advised = report.scores.filter(isAdvised).toSorted((a, b) => (b.method === "safe") - (a.method === "safe"));
+  const others = report.scores.filter((score) => !isAdvised(score));
+  const [advice, ...reasons] = report.summary.split(/(?<=:) /);
+  const skipped = report.skipped.map(({ name, detail }) => ({ severity: "note", detail: `${name} was skipped. ${detail}` }));
   return [
-    callout(...VERDICTS[report.safe_held], report.summary),
-    card({ title: "Predicted capacity, as a multiple of what was needed", note: reading }, scoreTable(report)),
-    columns(
-      card({ title: "Predicted and replayed tails", note: `At ${rate(report.tail.capacity_bps)}.` }, tailChart(report)),
-      card(needs, table(CASE_COLUMNS, report.cases)),
+    callout(TONES[report.safe_held], advice, reasons.join(" ")),
+    card(
+      { title: "Predicted capacity, as a multiple of what was needed", note: reading },
+      scoreTable([...advised, ...report.rules], report.cases),
+      warnings(skipped),
     ),
-    warnings(report.skipped.map(({ name, detail }) => ({ detail: `${name} was skipped. ${detail}` }))),
+    columns(tails("Predicted and replayed tails", advised), card(needs, table(CASE_COLUMNS, report.cases))),
+    others.length > 0 &&
+      fold(
+        "Advanced: other kinds",
+        {},
+        card({ title: "Capacity predicted by other kinds" }, scoreTable(others, report.cases)),
+        tails("Tails of other kinds", others.filter((score) => score.method === report.best_method)),
+      ),
   ];
 }

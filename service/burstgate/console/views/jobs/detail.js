@@ -1,16 +1,17 @@
 // One job: its progress, and then its result.
 import { get, path } from "../../core/api.js";
-import { capitalized, count, instant, rate, size, time } from "../../core/format.js";
+import { count, instant, rate, size, time } from "../../core/format.js";
 import { downloads } from "../../ui/actions.js";
 import { deleteButton } from "../../ui/dialog.js";
 import { panel } from "../../ui/panel.js";
 import { callout, card, heading, note, stats, warnings } from "../../ui/parts.js";
 import { scalesCard } from "../traces/scales.js";
 import { backtestResult } from "./backtest.js";
-import { cancelButton, isActive, progressMeter, stateBadge, subject } from "./follow.js";
+import { cancelButton, isActive, progressMeter, stateBadge, subject, typeName } from "./follow.js";
 import { simulationResult } from "./simulation.js";
+import { keepTraceButton, tcpResult } from "./tcp.js";
 
-const REPORTS = { backtest: backtestResult, simulation: simulationResult };
+const REPORTS = { backtest: backtestResult, simulation: simulationResult, tcp: tcpResult };
 
 function synthesisResult(view, address, { summary, request }) {
   const hasView = !request.cumulative && request.records !== "packet-list";
@@ -57,11 +58,12 @@ export async function jobPage(view) {
   function render({ job, report }) {
     const actions = [
       isActive(job) && cancelButton(job, page.refresh),
+      report && job.type === "tcp" && keepTraceButton(view, address),
       job.state === "succeeded" &&
         downloads(`${address}/result`, `${job.type}-${job.id}`, report ? ["json"] : ["csv", "npy"]),
       deleteButton(view, "job", address, "Its result goes with it.", "controller"),
     ];
-    const title = `${capitalized(job.type)} of ${subject(job)}`;
+    const title = `${typeName(job.type)} of ${subject(job)}`;
     return [
       heading({ title, section: "jobs", badges: stateBadge(job), note: history(job), actions }),
       body(view, address, job, report),

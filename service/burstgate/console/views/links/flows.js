@@ -54,17 +54,17 @@ export function flowList(view, address, onChange) {
   return element;
 }
 
-const DECISION_COLUMNS = [
+const decisionColumns = (measure) => [
   ["Flow", (row) => row.flow, "name"],
   ["Outcome", (row) => badge(capitalized(row.outcome), row.outcome === "refused" ? "bad" : "good")],
   ["Model", modelCell, "name.extra"],
   ["Count", (row) => count(row.count), "figure.extra"],
   ["Load with it", (row) => percent(row.utilization), "figure.extra"],
-  ["P(overflow)", (row) => probability(row.probability), "figure"],
+  [capitalized(measure), (row) => probability(row.probability), "figure"],
   ["When", (row) => instant(row.decided_at), "figure.extra"],
 ];
 
-export function decisionList(view, address) {
+export function decisionList(view, address, measure) {
   const none = () => note("Nothing has been asked of this link yet.");
-  return listing(view, `${address}/decisions`, DECISION_COLUMNS, none, 10);
+  return listing(view, `${address}/decisions`, decisionColumns(measure), none, 10);
 }

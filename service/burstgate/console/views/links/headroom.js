@@ -13,20 +13,27 @@ const COLUMNS = [
   ["More flows", (row) => (row.error ? note(row.error) : h("strong", count(row.flows))), "figure.name"],
 ];
 
-/** Each warning once, after the names of the models that it is about. */
+/** Each warning that is more than a note, once, after the names of the models that it is about. */
 function doubts(rows) {
   const about = new Map();
   for (const row of rows) {
-    for (const { detail } of row.warnings ?? []) about.set(detail, [...(about.get(detail) ?? []), row.name]);
+    for (const { detail, severity } of row.warnings ?? []) {
+      if (severity === "note") continue;
+      about.set(detail, { severity, models: [...(about.get(detail)?.models ?? []), row.name] });
+    }
   }
-  return warnings([...about].map(([detail, models]) => ({ detail: `${models.join(", ")}: ${detail}` })));
+  const named = ([detail, { severity, models }]) => ({ severity, detail: `${models.join(", ")}: ${detail}` });
+  return warnings([...about].map(named));
 }
 
 function render(rows) {
   return rows.length ? [table(COLUMNS, rows), doubts(rows)] : note("There are no models yet.");
 }
 
-/** Each count is a search, so a poll repeats only those of new versions. `recount()` repeats them all. */
+/**
+ * Each count is a search, so a poll repeats only those of new versions. `recount()` repeats them all now, and
+ * `forget()` at the next poll.
+ */
 export function headroomPanel(view, address) {
   let counted = new Map();
 
@@ -49,11 +56,13 @@ export function headroomPanel(view, address) {
     return { items: rows, more };
   }
 
+  const forget = () => (counted = new Map());
+
   function recount() {
-    counted = new Map();
+    forget();
     return element.refresh();
   }
 
   const element = growing(view, STEP, load, render, "Counting…");
-  return Object.assign(element, { recount });
+  return Object.assign(element, { recount, forget });
 }

@@ -1,21 +1,21 @@
 // The links, as they are now.
 import { h } from "../../core/dom.js";
-import { count, probability, rate } from "../../core/format.js";
+import { count, limit, probability, rate } from "../../core/format.js";
 import { button } from "../../ui/actions.js";
 import { anchor, empty, heading } from "../../ui/parts.js";
 import { listing } from "../../ui/table.js";
 import { exampleButton } from "../example.js";
 import { linkDialog } from "./edit.js";
-import { loadMeter, stateBadge } from "./standing.js";
+import { loadMeter, stateBadges } from "./standing.js";
 
 const COLUMNS = [
   ["Name", (each) => anchor("links", each.name), "name"],
   ["Capacity", (each) => rate(each.capacity_bps), "figure"],
   ["Load", loadMeter, "extra"],
   ["Flows", (each) => count(each.flow_count), "figure.extra"],
-  ["P(overflow)", (each) => probability(each.probability), "figure.extra"],
-  ["Target", (each) => probability(each.target), "figure.extra"],
-  ["State", stateBadge, "figure"],
+  ["Expected", (each) => probability(each.probability), "figure.extra"],
+  ["Target", (each) => `${limit(each.target)} ${each.measure}`, "figure.extra"],
+  ["State", (each) => h("span.badges", stateBadges(each)), "figure"],
 ];
 
 export function linksPage(view) {

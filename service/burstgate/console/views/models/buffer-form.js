@@ -1,12 +1,11 @@
 // Buffers are shown in the form in which the user gave theirs: as delays, or as sizes.
 import { delayOf, size, time } from "../../core/format.js";
-
-const DELAY = /[\d.]\s*([nuµμm]?s(ecs?|econds?)?|min(ute)?s?|h(r|ours?)?|d(ays?)?)\s*$/i;
+import { isDelay } from "../goal.js";
 
 /** `of` converts from bytes, and `span` is the range worth exploring: from a tenth of a bin to a thousand. */
 export function bufferForm(typed, capacity, { bin_seconds, mean_bps }) {
   const span = (bin) => [bin / 10, bin * 1000];
-  if (DELAY.test(typed)) {
+  if (isDelay(typed)) {
     const of = (bytes) => delayOf(bytes, capacity);
     return { label: "Buffer, as delay", format: time, unit: "s", of, span: span(bin_seconds) };
   }

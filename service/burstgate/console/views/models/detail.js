@@ -28,9 +28,23 @@ async function sourceOf(model, signal) {
   }
 }
 
-function origin(model, trace) {
-  if (trace) return ["Fitted to ", anchor("traces", trace.name)];
-  return model.source ? "Fitted to a trace that is not stored" : "Made from parameters";
+function traffic(mean, span, peak) {
+  return [`mean ${rate(mean)}`, span && `over ${time(span)}`, peak && `peak ${rate(peak)}`].filter(Boolean).join(", ");
+}
+
+/** Where a model comes from, with the figures by which to tell that its files were read rightly. */
+function origin({ source, detail, ...model }, trace) {
+  const own = traffic(model.mean_bps, model.duration_seconds, model.peak_bps);
+  const bins = ` · bins of ${time(model.bin_seconds)}`;
+  if (!source) return [`Made from a profile or parameters: ${own}`, bins];
+  const frames = (detail ?? source).read_as.frames && " · video frames, with headers";
+  if (!detail) {
+    return ["Fitted to ", trace ? anchor("traces", trace.name) : "a trace that is not stored", `: ${own}`, bins, frames];
+  }
+  const named = (each) => (each.trace ? anchor("traces", each.trace) : "a file");
+  const span = detail.bins * model.bin_seconds;
+  const bursts = traffic((8 * detail.total_bytes) / span, span, detail.read_as.peak_bps);
+  return ["Level from ", named(source), `: ${own} · bursts from `, named(detail), `: ${bursts}`, bins, frames];
 }
 
 export async function modelPage(view) {
@@ -43,14 +57,15 @@ export async function modelPage(view) {
   const trace = await sourceOf(model, view.signal);
   const study = new Study(view, model, trace);
   const onchange = ({ target }) => view.go("models", model.name, { ...view.query, version: target.value, job: null });
+  const backtest = () => startDialog(view, "backtest", { ...study.choices, trace: trace.name, frames: study.frames });
   const actions = [
     versions.length > 1 &&
       select("Version", "version", versions.map((each) => each.version), { value: model.version, onchange }),
-    trace && button("Backtest", () => startDialog(view, "backtest", trace.name), { role: "controller" }),
+    trace && button("Backtest", backtest, { role: "controller" }),
     button("Download JSON", () => download(address, { version: model.version }, `${model.name}.json`)),
     deleteButton(view, "model", address, "All its versions go with it."),
   ];
-  const note = [origin(model, trace), ` · mean ${rate(model.mean_bps)} · bins of ${time(model.bin_seconds)}`];
+  const note = origin(model, trace);
   return [
     heading({ title: model.name, section: "models", badges: badge(model.kind, "info"), note, actions }),
     warnings(model.warnings),

@@ -3,6 +3,7 @@ import { color } from "../../charts/chart.js";
 import { DASHES } from "../../charts/options.js";
 import { h } from "../../core/dom.js";
 import { ticks } from "../../ui/forms.js";
+import { fold } from "../../ui/parts.js";
 import { METHODS } from "../goal.js";
 
 /** A line's label and look: with several kinds, colour tells the kind and dashes the method. */
@@ -29,5 +30,7 @@ export function overlayChoices(study, kinds) {
     study.choices.kinds,
     (ticked) => study.change({ kinds: ticked.join() }),
   );
-  return h("div.sliders", methods, study.trace && others);
+  const { methods: named, kinds: fitted } = study.view.query;
+  const open = Boolean(named || fitted);
+  return fold("Advanced: other methods and kinds", { open }, h("div.sliders", methods, study.trace && others));
 }

@@ -1,11 +1,12 @@
 // The question that a model's page asks. It lives in the address, and all the page's cards answer it.
-import { get, path } from "../../core/api.js";
+import { call, get, path } from "../../core/api.js";
 import { roundUp } from "../../core/format.js";
 import { panel } from "../../ui/panel.js";
-import { usualGoal } from "../goal.js";
+import { goalOf, targetOf, usualGoal } from "../goal.js";
 import { modelOf } from "./fit.js";
 
 const MOST_KEPT = 500;
+const LEAST_CHECKED_TARGET = 1e-12;
 
 export class Study {
   #kept = new Map();
@@ -62,21 +63,38 @@ export class Study {
   }
 
   /** The required capacity, rounded up as it is shown. */
-  async required({ buffer, target, method }, model) {
-    return roundUp((await this.ask("capacity", { buffer, target, method }, model)).capacity_bps);
+  async required(choices, model) {
+    return roundUp((await this.ask("capacity", goalOf(choices), model)).capacity_bps);
   }
 
-  /** The answer, with its terms, at the chosen capacity. */
+  /** The answer at the chosen capacity, with its terms, and with the warnings that matter for the target. */
   async point(choices) {
-    const capacity = choices.capacity || (await this.required(choices));
-    return this.ask("tail", { capacity, buffer: choices.buffer, method: choices.method, terms: true });
+    const { target, ...goal } = goalOf(choices);
+    const link = { ...goal, capacity: choices.capacity || (await this.required(choices)) };
+    const answer = await this.ask("tail", { ...link, terms: true });
+    const body = { ...link, target: targetOf(target), flows: [{ model: this.model.name, version: this.model.version }] };
+    const check = () => call("POST", "v1/admission/check", { body, signal: this.view.signal });
+    const canCheck = body.target >= LEAST_CHECKED_TARGET;
+    return canCheck ? { ...answer, warnings: (await this.#once(body, check)).warnings } : answer;
   }
 
-  /** What the trace does on the link of an answer; null if there is no trace. */
-  async replay({ capacity_bps: capacity, buffer_bytes: buffer }) {
+  /**
+   * What the trace does on the link of an answer; null if there is no trace. `seen` is its overflow or loss,
+   * and `shares` the same at each of `buffers_bytes`.
+   */
+  async replay({ capacity_bps: capacity, buffer_bytes: buffer, measure }) {
     if (!this.trace) return null;
     const address = path`v1/traces/${this.trace.name}/replay`;
-    return this.#once([capacity, buffer], () => get(address, { capacity, buffer }, this.view.signal));
+    const query = { capacity, buffer, measure, frames: this.frames };
+    const found = await this.#once(query, () => get(address, query, this.view.signal));
+    const [seen, shares] = measure === "loss" ? [found.loss_ratio, found.loss] : [found.overflow, found.tail];
+    return { ...found, seen, shares };
+  }
+
+  /** Whether the trace was fitted as video frames; undefined if that is what its file says. */
+  get frames() {
+    const { frames } = this.model.source.read_as;
+    return frames === this.trace.read_as.frames ? undefined : frames;
   }
 
   /** The page's model and the other chosen kinds, fitted to the same trace; and why any is `missing`. */
@@ -89,10 +107,10 @@ export class Study {
 
   async #fit(kind) {
     try {
-      return { name: await modelOf(this.trace, kind), kind };
+      return { name: await modelOf(this.trace, kind, { frames: this.frames }), kind };
     } catch (error) {
       if (error.status !== 403 && error.status !== 422) throw error;
-      return { detail: `The kind ${kind} is left out. ${error.message}` };
+      return { severity: "caution", detail: `The kind ${kind} is left out. ${error.message}` };
     }
   }
 }

@@ -3,7 +3,7 @@ import { logAxis, logSpaced, probabilityAxis } from "../../charts/axes.js";
 import { chart } from "../../charts/chart.js";
 import { call, path } from "../../core/api.js";
 import { h } from "../../core/dom.js";
-import { percent, probability, rate } from "../../core/format.js";
+import { capitalized, limit, percent, probability, rate } from "../../core/format.js";
 import { button } from "../../ui/actions.js";
 import { badge, card, warnings } from "../../ui/parts.js";
 import { slider } from "../../ui/slider.js";
@@ -31,8 +31,9 @@ async function load(study, choices) {
   if (!answer) return null;
   const [replay, { models, missing }] = await Promise.all([study.replay(answer), study.models(choices)]);
   const buffers = curveBuffers(bufferForm(choices.buffer, answer.capacity_bps, study.model), answer, replay);
+  const { methods, measure } = choices;
   const curvesOf = ({ name, version }) => {
-    const body = { capacities: [answer.capacity_bps], buffers, methods: choices.methods, version };
+    const body = { capacities: [answer.capacity_bps], buffers, methods, measure, version };
     return call("POST", path`v1/models/${name}/tail`, { body, signal: study.view.signal });
   };
   const replies = await Promise.all(models.map(curvesOf));
@@ -42,7 +43,7 @@ async function load(study, choices) {
 
 function verdict(answer, replay, target) {
   if (!target) return badge("No valid target");
-  if (Math.max(answer.probability, replay?.overflow ?? 0) > target) return badge("Misses the target", "bad");
+  if (Math.max(answer.probability, replay?.seen ?? 0) > target) return badge("Misses the target", "bad");
   return isBlind(answer) ? badge("Bins too wide to tell", "warn") : badge("Meets the target", "good");
 }
 
@@ -50,10 +51,10 @@ function reading({ answer, replay, choices }) {
   return h(
     "p",
     verdict(answer, replay, targetOf(choices.target)),
-    ` At ${rate(answer.capacity_bps)} (${percent(answer.utilization)} full), P(overflow) is `,
+    ` At ${rate(answer.capacity_bps)} (${percent(answer.utilization)} full), the ${answer.measure} is `,
     h("strong", probability(answer.probability)),
     ` by ${answer.method}`,
-    replay ? [", and ", h("strong", probability(replay.overflow)), " in the replay."] : ".",
+    replay ? [", and ", h("strong", probability(replay.seen)), " in the replay."] : ".",
   );
 }
 
@@ -69,15 +70,15 @@ function picture({ choices, answer, replay, models, buffers, replies }, form) {
   if (replay) {
     const first = replay.buffers_bytes.findIndex((bytes) => bytes >= buffers[0]);
     const shown = (all) => (first < 0 ? [] : all.slice(first));
-    const [x, y] = [shown(replay.buffers_bytes).map(form.of), shown(replay.tail)];
+    const [x, y] = [shown(replay.buffers_bytes).map(form.of), shown(replay.shares)];
     const label = y.some(Boolean) ? "Replay of the trace" : "Replay of the trace: no queue this long";
     series.push({ label, x, y, color: "text", style: "dots" });
   }
   const marks = [
-    target && { y: target, label: `target ${probability(target)}`, atEnd: true },
+    target && { y: target, label: `target ${limit(target)}`, atEnd: true },
     { x: form.of(answer.buffer_bytes), label: `buffer ${form.format(form.of(answer.buffer_bytes))}` },
   ].filter(Boolean);
-  const y = probabilityAxis("P(queue > buffer)", target ? target / 1e4 : undefined);
+  const y = probabilityAxis(capitalized(answer.measure), target ? target / 1e4 : undefined);
   return chart({ x: logAxis(form.label, form.format, { pad: 0 }), y, series, marks, height: 330 });
 }
 
@@ -106,7 +107,7 @@ export function tailCard(study, kinds) {
   study.watch(showReset);
   showReset();
   return card(
-    { title: "Queue tail", note: "How often the queue is longer than a buffer.", actions: reset },
+    { title: "Queue tail", note: "How the overflow or loss falls as the buffer grows.", actions: reset },
     h("div.sliders", capacity, buffer),
     study.panel((asked) => load(study, asked), render),
     overlayChoices(study, kinds),

@@ -1,7 +1,7 @@
 // Which time scale overflows: the terms of the queue formula.
 import { logAxis, probabilityAxis } from "../../charts/axes.js";
 import { chart } from "../../charts/chart.js";
-import { rate, time } from "../../core/format.js";
+import { capitalized, rate, time } from "../../core/format.js";
 import { card, note } from "../../ui/parts.js";
 
 function render(answer) {
@@ -12,7 +12,7 @@ function render(answer) {
   const terms = answer.terms.toSorted((a, b) => a.time_scale_seconds - b.time_scale_seconds);
   return chart({
     x: logAxis("Length of the burst", time, { pad: 0.03 }),
-    y: probabilityAxis("P(such a burst overflows)", Math.max(largest / 1e6, 1e-30)),
+    y: probabilityAxis(`${capitalized(answer.measure)} by such bursts`, Math.max(largest / 1e6, 1e-30)),
     series: [
       {
         label: `Terms of ${answer.method} at ${rate(answer.capacity_bps)}`,

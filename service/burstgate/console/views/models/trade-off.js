@@ -3,14 +3,15 @@ import { linearAxis, logAxis, logSpaced } from "../../charts/axes.js";
 import { chart } from "../../charts/chart.js";
 import { rate } from "../../core/format.js";
 import { card, note } from "../../ui/parts.js";
+import { goalOf } from "../goal.js";
 import { bufferForm } from "./buffer-form.js";
 import { lineOf } from "./overlays.js";
 
 const POINTS = 13;
 
 async function load(study, choices) {
-  const { buffer, target, method, methods } = choices;
-  const answer = await study.ask("capacity", { buffer, target, method }).catch(() => null);
+  const { buffer, methods } = choices;
+  const answer = await study.ask("capacity", goalOf(choices)).catch(() => null);
   if (!answer) return null;
   const form = bufferForm(buffer, answer.capacity_bps, study.model);
   // The points do not depend on the chosen buffer, so moving it costs no further requests.
@@ -19,7 +20,7 @@ async function load(study, choices) {
   const series = [];
   for (const [modelIndex, model] of models.entries()) {
     for (const [methodIndex, each] of methods.entries()) {
-      const goals = x.map((amount) => ({ buffer: `${amount}${form.unit}`, target, method: each }));
+      const goals = x.map((amount) => ({ ...choices, buffer: `${amount}${form.unit}`, method: each }));
       const y = await Promise.all(goals.map((goal) => study.required(goal, model).catch(gap)));
       series.push({ ...lineOf(models, modelIndex, methods, methodIndex), x, y });
     }

@@ -5,7 +5,7 @@ import { get, path } from "../../core/api.js";
 import { h } from "../../core/dom.js";
 import { number, time } from "../../core/format.js";
 import { panel } from "../../ui/panel.js";
-import { badge, card, columns, warnings } from "../../ui/parts.js";
+import { badge, card, columns, fold, warnings } from "../../ui/parts.js";
 import { table } from "../../ui/table.js";
 
 const ESTIMATORS = {
@@ -30,9 +30,11 @@ function hurstCard({ hurst, bin_seconds, long_range_dependent, warnings: doubts 
     Object.entries(ESTIMATORS).map(([name, title]) => ({ title, ...hurst[name] })),
   );
   const reasons = Object.values(hurst).filter((each) => each.reason).map((each) => ({ detail: each.reason }));
+  // A doubt about H cannot change the size of a link, which does not rest on it.
+  const graded = (each) => (each.severity === "unreliable" ? each : { ...each, severity: "note" });
   const head = { title: "Hurst estimates", note: "0.5 is no memory; near 1, bursts last." };
   const actions = badge(...VERDICTS[long_range_dependent]);
-  return card({ ...head, actions }, estimates, warnings([...doubts, ...reasons]));
+  return card({ ...head, actions }, estimates, warnings([...doubts, ...reasons].map(graded)));
 }
 
 function varianceTime({ scale_bins, variance }, bin) {
@@ -74,15 +76,16 @@ function spectrum(measured) {
 function render(found) {
   const plot = (title, text, part, draw) =>
     card({ title, note: text }, part ? draw(part, found.bin_seconds) : h("p.note.blank", NO_PLOT));
+  const multifractal = columns(
+    plot("Logscale diagram", "A straight rise means scaling, with slope 2H − 1.", found.logscale_diagram, logscale),
+    plot("Multifractal spectrum", "Wide is uneven; α below 1 is a burst.", found.multifractal_spectrum, spectrum),
+  );
   return [
     columns(
       hurstCard(found),
       plot("Variance-time plot", "The slower the fall, the less a buffer helps.", found.variance_time, varianceTime),
     ),
-    columns(
-      plot("Logscale diagram", "A straight rise means scaling, with slope 2H − 1.", found.logscale_diagram, logscale),
-      plot("Multifractal spectrum", "Wide is uneven; α below 1 is a burst.", found.multifractal_spectrum, spectrum),
-    ),
+    fold("Advanced: multifractal charts", {}, multifractal),
   ];
 }
 

@@ -1,18 +1,22 @@
 // The stored traces, under the drop zone.
-import { count, instant, plural, rate, time } from "../../core/format.js";
+import { instant, plural, rate, time } from "../../core/format.js";
 import { anchor, badge, card, empty, heading } from "../../ui/parts.js";
 import { listing } from "../../ui/table.js";
 import { exampleButton } from "../example.js";
 import { uploader } from "./upload.js";
 
-const doubts = ({ warnings }) => warnings.length > 0 && badge(plural(warnings.length, "warning"), "warn");
+function doubts({ warnings }) {
+  const grave = warnings.filter(({ severity }) => severity !== "note");
+  const tone = grave.some(({ severity }) => severity === "unreliable") ? "bad" : "warn";
+  return grave.length > 0 && badge(plural(grave.length, "warning"), tone);
+}
 
 const COLUMNS = [
   ["Name", (trace) => [anchor("traces", trace.name), " ", doubts(trace)], "name"],
   ["Mean rate", (trace) => rate(trace.mean_bps), "figure"],
   ["Duration", (trace) => time(trace.duration_seconds), "figure"],
+  ["Peak rate", (trace) => rate(trace.peak_bps), "figure.extra"],
   ["Bin", (trace) => time(trace.bin_seconds), "figure.extra"],
-  ["Bins", (trace) => count(trace.bins), "figure.extra"],
   ["Stored", (trace) => instant(trace.created_at), "figure.extra"],
 ];
 

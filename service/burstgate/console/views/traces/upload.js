@@ -19,7 +19,8 @@ function stem(filename) {
   return bare.replace(/[\p{C}\p{Z}/\\\ufffd]+/gu, " ").replace(/^[. ]+/, "").trim() || "trace";
 }
 
-async function store(file, { name, ...options }, watch) {
+/** Store a file as a trace, under a name that is free. */
+export async function storeFile(file, { name, ...options }, watch) {
   const taken = await names("traces", watch.signal);
   const free = name ? unusedName(name, taken, "trace") : freeName(stem(file.name), taken);
   return upload(path`v1/traces/${free}`, options, file, watch);
@@ -74,7 +75,7 @@ export function uploader(view) {
     const [shown, onProgress] = progress(file, () => own.abort());
     fill(status, shown);
     try {
-      const trace = await store(file, values(options), { onProgress, signal: own.signal });
+      const trace = await storeFile(file, values(options), { onProgress, signal: own.signal });
       if (view.signal.aborted) toast(`Stored the trace ${trace.name}.`);
       view.go("traces", trace.name);
     } catch (error) {
