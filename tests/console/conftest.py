@@ -39,7 +39,7 @@ def page(browser):
         if message.type in ("error", "warning") and not is_refusal and "net::ERR_FAILED" not in message.text:
             faults.append(message.text)
 
-    with browser.new_context(locale="en-US") as context:
+    with browser.new_context(locale="en-US", timezone_id="Asia/Kolkata") as context:
         context.set_default_timeout(PATIENCE_MS)
         page = context.new_page()
         page.on("console", note)

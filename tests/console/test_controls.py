@@ -12,6 +12,8 @@ def test_choices_survive_a_reload(page, server):
     page.goto(f"{server.url}/#/models/lan")
     usual = headline_bps(page)
     enter(page.get_by_label("Target"), "0.05")
+    expect(page.get_by_label("wig", exact=True)).to_be_hidden()
+    page.get_by_text("Advanced: other methods and kinds").click()
     page.get_by_label("wig", exact=True).check()
     page.get_by_label("norros", exact=True).check()
     expect(page).to_have_url(re.compile("norros"))
@@ -95,6 +97,7 @@ def test_a_trace_leads_to_the_options_that_read_its_file_otherwise(page, server)
 
 def test_changing_a_link_keeps_what_was_not_touched_and_a_new_one_replaces_none(page, server):
     body = {"capacity": 123_456_789, "buffer": "1MiB", "target": 2.5e-5, "method": "msq", "background": "lan"}
+    body |= {"measure": "loss", "overhead": 24, "live": {"bin": "5ms", "stale_after": 7, "least_share": 0}}
     before = server.client.put("/v1/links/exact", json=body).json()
     page.goto(f"{server.url}/#/links/exact")
     press(page, "Change")
@@ -117,7 +120,7 @@ def test_the_theme_follows_the_system_until_one_is_chosen(page, server):
     expect(page.locator("html")).to_have_css("color-scheme", "light")
 
 
-@pytest.mark.parametrize("address", ["traces", "traces/lan", "models/lan", "jobs"])
+@pytest.mark.parametrize("address", ["size", "traces", "traces/lan", "models/lan", "jobs"])
 def test_a_narrow_window_needs_no_sideways_scrolling(page, server, address):
     page.goto(f"{server.url}/#/{address}")
     settle(page)

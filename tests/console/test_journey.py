@@ -2,20 +2,12 @@
 
 import io
 import re
-import struct
 
 import numpy as np
 from playwright.sync_api import expect
 
-from tests.support.console import card, download, drop, enter, headline_bps, press, settle
-
-
-def capture(packets):
-    """A pcap file of 1000-byte packets that come in bursts, with none of their content."""
-    random = np.random.default_rng(1)
-    gaps = random.exponential(np.repeat(random.choice([500, 8000], packets // 50), 50))
-    records = (struct.pack("<4I", *divmod(int(at), 10**6), 0, 1000) for at in np.cumsum(gaps) + 1.7e15)
-    return struct.pack("<IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, 65535, 1) + b"".join(records)
+from burstgate.schemas.reading import ReadOptions
+from tests.support.console import capture, card, download, drop, enter, headline_bps, press, settle
 
 
 def test_a_dropped_capture_becomes_a_link_that_admits_it_once(page, server):
@@ -24,6 +16,9 @@ def test_a_dropped_capture_becomes_a_link_that_admits_it_once(page, server):
     expect(card(page, "How the file was read")).to_contain_text("pcap")
     expect(page.locator(".stats")).to_contain_text("Volume10 MBPackets10,000")
     settle(page)
+    expect(page.locator("main .warn, main .bad")).to_have_count(0)
+    expect(card(page, "Multifractal spectrum")).to_be_hidden()
+    page.get_by_text("Advanced: multifractal charts").click()
     for title in ("Variance-time plot", "Logscale diagram", "Multifractal spectrum"):
         expect(card(page, title).locator("canvas")).to_be_visible()
     whittle = server.client.get("/v1/traces/monday/analysis").json()["hurst"]["whittle"]["value"]
@@ -44,6 +39,7 @@ def test_a_dropped_capture_becomes_a_link_that_admits_it_once(page, server):
     press(page, "Admit")
     expect(card(page, "Flows")).to_contain_text("10 min left")
     settle(page)
+    expect(card(page, "Admit a flow").locator(".callout.good")).to_contain_text("Admitted.")
     page.get_by_label("Flow id").fill("second")
     press(page, "Admit")
     expect(card(page, "Recent decisions")).to_contain_text("secondRefused")
@@ -63,6 +59,23 @@ def test_a_refused_file_is_read_again_with_the_missing_option_and_replaces_nothi
     assert server.client.get("/v1/traces/lan").json()["bin_seconds"] == 0.01
 
 
+def test_a_refusal_offers_its_choices_and_the_trace_shows_what_was_read(page, server):
+    rows = "".join(f"{second},{1000 * (1 + second % 2)},{7000 + second}\n" for second in range(120))
+    page.goto(server.url)
+    drop(page, "ports.csv", f"time,in_bytes,out_bytes\n{rows}".encode())
+    press(page, "Use in_bytes")
+    expect(page.locator(".stats")).to_contain_text("Mean rate12 kbit/sDuration2 minPeak rate16 kbit/s")
+
+
+def test_every_reading_option_has_a_control_with_its_choices(page, server):
+    page.goto(f"{server.url}/#/traces?options=open")
+    expect(page.get_by_label("Bin", exact=True)).to_be_visible()
+    script = "all => all.map((each) => [each.name, [...each.options ?? []].map((one) => one.value)])"
+    controls = dict(page.locator("form [name]").evaluate_all(script))
+    for name, schema in ReadOptions.model_json_schema()["properties"].items():
+        assert set(schema["anyOf"][0].get("enum", [])) <= set(controls[name]), name
+
+
 def test_one_click_fills_an_empty_service(page, start_server):
     page.goto(start_server().url)
     press(page, "Make an example")
@@ -80,14 +93,23 @@ def test_a_synthetic_trace_stands_beside_the_original_and_downloads(page, server
     assert np.load(io.BytesIO(download(page, "Download NPY").read_bytes())).shape == (4096,)
 
 
-def test_a_backtest_is_drawn_with_a_dot_for_each_prediction(page, server):
+def test_a_backtest_keeps_the_goal_and_is_drawn_with_a_dot_for_each_prediction(page, server):
     page.goto(f"{server.url}/#/traces/lan")
+    page.get_by_label("Buffer", exact=True).fill("20 ms")
+    page.get_by_label("Target").fill("1%")
+    page.get_by_label("Measure").select_option("loss")
     press(page, "Backtest")
+    expect(page.get_by_label("Buffers")).to_have_value("20 ms")
     page.get_by_label("Buffers").fill("20 ms, 64 kB")
-    page.get_by_label("Targets").fill("0.01")
+    page.get_by_label("Replay as").select_option(label="Whole packets")
     press(page, "Start")
     expect(card(page, "What the replay needed")).to_contain_text("64 kB")
     report = server.client.get(f"/v1/jobs/{page.url.rpartition('/')[2]}/result").json()
+    assert (report["measure"], report["packets"]) == ("loss", True)
+    assert [case["target"] for case in report["cases"]] == [0.01, 0.01]
+    expect(page.locator(".callout").first).to_have_text(report["summary"])
+    expect(page.locator(".callout strong").first).to_contain_text("Use the kind measured")
+    expect(page.get_by_role("cell", name="wig, msq")).to_be_hidden()
     kept = [each["target_kept"] for row in report["scores"] + report["rules"] for each in row["predictions"]]
     expect(page.locator(".track .good")).to_have_count(sum(kept))
     expect(page.locator(".track .bad")).to_have_count(len(kept) - sum(kept))
@@ -97,7 +119,9 @@ def test_a_simulation_is_drawn_and_a_long_job_is_cancelled_and_deleted(page, ser
     page.goto(f"{server.url}/#/jobs")
     press(page, "New simulation")
     page.get_by_label("Traffic").select_option("trace/lan")
+    page.get_by_label("Replay as").select_option(label="Whole packets")
     press(page, "Start")
+    expect(page.locator(".stats")).to_contain_text("as whole packets")
     expect(card(page, "Overflow and loss against buffer").locator("canvas")).to_be_visible()
 
     request = {"type": "simulation", "model": "lan", "runs": 256, "length": 2**20}

@@ -1,9 +1,12 @@
 """A yes is shown only while it holds, and with its warnings."""
 
+import io
+
+import numpy as np
 from playwright.sync_api import expect
 
 from tests.support.admission import steady
-from tests.support.console import card, enter, press, settle
+from tests.support.console import capture, card, enter, headline_bps, press, settle
 
 BINS_TOO_WIDE = "bins longer than the buffer's delay"
 
@@ -69,3 +72,60 @@ def test_a_trial_is_withdrawn_when_the_link_fills_and_tells_a_replacement(page, 
     page.get_by_label("Flow id").fill("other")
     press(page, "Try")
     expect(admission).to_contain_text("It would replace the flow with this id.")
+
+
+def test_a_loss_target_in_per_cent_is_sized_checked_and_handed_to_the_backtest(page, server):
+    page.goto(f"{server.url}/#/models/lan?buffer=30ms")
+    page.get_by_label("Measure").select_option("loss")
+    enter(page.get_by_label("Target"), "5%")
+    answer = card(page, "Required capacity")
+    expect(answer).to_contain_text("delay promise: with the queue limited to 30ms, at most 5% of the bytes")
+    needed = server.client.get("/v1/models/lan/capacity?buffer=30ms&target=0.05&method=safe&measure=loss")
+    assert 1 <= headline_bps(page) / needed.json()["capacity_bps"] <= 1.01
+    expect(answer).to_contain_text("The replay keeps the target. On this link, the trace loses")
+    answer.get_by_text("Advanced").click()
+    answer.get_by_label("Method").select_option("msq")
+    expect(answer).to_contain_text("By msq, an estimate with no margin.")
+    expect(answer).not_to_contain_text("promise:")
+    press(page, "Backtest")
+    for label, value in {"Buffers": "30ms", "Targets": "5%", "Measure": "loss"}.items():
+        expect(page.get_by_role("dialog").get_by_label(label)).to_have_value(value)
+
+
+def test_counters_give_only_a_floor_until_a_capture_is_added(page, server):
+    np.save(counters := io.BytesIO(), np.random.default_rng(3).gamma(20, 700_000, 512))
+    server.client.put("/v1/traces/weeks?bin=1min&unit=bytes", content=counters.getvalue()).raise_for_status()
+    page.goto(f"{server.url}/#/traces/weeks")
+    enter(page.get_by_label("Buffer", exact=True), "20 ms")
+    answer = card(page, "Required capacity")
+    expect(answer).to_contain_text("needs at least")
+    assert answer.inner_text().startswith("Watch the link, or add a capture.")
+    floor = headline_bps(page)
+    press(page, "Add a capture")
+    file = {"name": "minute.pcap", "mimeType": "application/octet-stream", "buffer": capture(5000)}
+    page.get_by_label("File", exact=True).set_input_files(file)
+    press(page, "Fit both")
+    expect(page.locator(".heading")).to_contain_text("bursts from minute: mean")
+    assert headline_bps(page) > 2 * floor
+    expect(answer).to_contain_text("for a buffer of 20 ms")
+    expect(answer).not_to_contain_text("at least")
+
+
+def test_frames_are_fitted_with_their_headers_and_replayed_as_packets(page, server):
+    page.goto(f"{server.url}/#/traces/lan")
+    press(page, "Fit a model")
+    page.get_by_label("Name").fill("lan-frames")
+    page.get_by_label("Video frames").select_option(label="Yes")
+    press(page, "Fit")
+    expect(card(page, "Required capacity")).to_contain_text("On this link, in whole packets")
+    plain, framed = (server.client.get(f"/v1/models/{name}").json() for name in ("lan", "lan-frames"))
+    assert framed["mean_bps"] > 1.04 * plain["mean_bps"]
+
+
+def test_a_warning_is_coloured_by_its_severity(page, server):
+    colours = {"unreliable": ".callout.bad", "caution": ".callout.warn", "note": ".note"}
+    told = [{"code": "any", "detail": f"It is {each}.", "severity": each} for each in colours]
+    server.client.put("/v1/models/warned", json=steady(1000) | {"warnings": told}).raise_for_status()
+    page.goto(f"{server.url}/#/models/warned")
+    for severity, selector in colours.items():
+        expect(page.locator(f"main > ul{selector}")).to_have_text(f"It is {severity}.")

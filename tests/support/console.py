@@ -1,5 +1,8 @@
 """Steps that a user takes in the console."""
 
+import struct
+
+import numpy as np
 from playwright.sync_api import expect
 
 from burstgate.units import parse_capacity
@@ -26,7 +29,15 @@ def settle(page):
 
 def headline_bps(page):
     settle(page)
-    return parse_capacity(card(page, "Required capacity").locator(".headline strong").inner_text())
+    return parse_capacity(card(page, "Required capacity").locator(".headline .unbroken").inner_text())
+
+
+def capture(packets):
+    """A pcap file of 1000-byte packets that come in bursts, with none of their content."""
+    random = np.random.default_rng(1)
+    gaps = random.exponential(np.repeat(random.choice([500, 8000], packets // 50), 50))
+    records = (struct.pack("<4I", *divmod(int(at), 10**6), 0, 1000) for at in np.cumsum(gaps) + 1.7e15)
+    return struct.pack("<IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, 65535, 1) + b"".join(records)
 
 
 def drop(page, filename, content):

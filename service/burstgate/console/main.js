@@ -4,6 +4,7 @@ import { fill } from "./core/dom.js";
 import { View } from "./core/router.js";
 import { session } from "./core/session.js";
 import { anchor, empty, loading, problem } from "./ui/parts.js";
+import { firstPage } from "./views/first-page.js";
 import { jobPage } from "./views/jobs/detail.js";
 import { jobsPage } from "./views/jobs/list.js";
 import { linkPage } from "./views/links/detail.js";
@@ -15,6 +16,7 @@ import { tracePage } from "./views/traces/detail.js";
 import { tracesPage } from "./views/traces/list.js";
 
 const PAGES = new Map([
+  ["size", [firstPage]],
   ["traces", [tracesPage, tracePage]],
   ["models", [modelsPage, modelPage]],
   ["links", [linksPage, linkPage]],

@@ -1,5 +1,5 @@
 // Axes with units. A log axis is a linear one over the logarithms, which holds any range of probabilities.
-import { instant, number, probability } from "../core/format.js";
+import { instant, number, probability, timeOfDay } from "../core/format.js";
 
 const LEAST_PROBABILITY = 1e-12;
 const ROUND_TIMES = [
@@ -97,7 +97,7 @@ export function clockAxis(from, to) {
       return counts.map((count) => count * step + behind);
     },
     tick(place) {
-      const clock = date(place).toLocaleTimeString("en-GB");
+      const clock = timeOfDay(place * 1000);
       return clock === "00:00:00" || step >= DAY ? day(place) : clock.slice(0, step < 60 ? 8 : 5);
     },
   };

@@ -52,6 +52,12 @@ export function probability(value, digits = 2) {
 /** A target, with all the digits that it was given. */
 export const limit = (target) => probability(target, 12);
 
+/** A probability, with the digits that it takes to see that it is above `target`. */
+export function against(value, target) {
+  const shows = (digits) => value <= target || Number(value.toPrecision(digits)) > target;
+  return probability(value, [2, 3, 4, 5].find(shows) ?? 6);
+}
+
 /** With its unit, and with all its digits: saving a form must not round what was not touched. */
 export function exact(format, value) {
   const [scale, unit] = format.unit(value);
@@ -69,4 +75,5 @@ export function instant(text) {
   return text ? new Date(text).toLocaleString("en-GB", style) : NONE;
 }
 
+export const timeOfDay = (text) => new Date(text).toLocaleTimeString("en-GB");
 export const capitalized = (text) => text[0].toUpperCase() + text.slice(1);

@@ -27,7 +27,7 @@ export class View {
 
   constructor(hash) {
     const [, section, name, query] = hash.match(/^#?\/?([^/?]*)\/?([^?]*)\??(.*)$/s);
-    this.section = section || "traces";
+    this.section = section || "size";
     this.name = decoded(name);
     this.query = Object.fromEntries(new URLSearchParams(query));
   }

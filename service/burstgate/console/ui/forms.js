@@ -80,5 +80,7 @@ export function form(onSubmit, ...content) {
     whileBusy(pressed, () => onSubmit(values(element), pressed.value), (error) => fill(errors, problem(error)));
   };
   const element = h("form", { onsubmit }, content, errors);
+  // The browser cannot point at a field that is folded away.
+  element.addEventListener("invalid", ({ target }) => target.closest("details")?.setAttribute("open", ""), true);
   return element;
 }

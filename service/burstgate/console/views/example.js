@@ -23,17 +23,17 @@ async function drawTrace(model, signal) {
   return create("traces", (address) => upload(address, { bin: MODEL.bin }, file), "example-traffic");
 }
 
-/** Makes a model and a link with flows on it, and a trace and its backtest where the page is about those. */
-export function exampleButton(view) {
+/** Makes a model and a link with flows on it, and a trace and its backtest if `section` is about those. */
+export function exampleButton(view, section = view.section) {
   async function make() {
     const model = await create("models", (address) => call("PUT", address, { body: MODEL }));
     const link = await create("links", (address) => call("PUT", address, { body: LINK }));
     await call("PUT", path`v1/links/${link}/flows/office`, { body: { model, count: 5 } });
     await call("PUT", path`v1/links/${link}/flows/visitors`, { body: { model, count: 2, ttl: "1h" } });
-    const trace = ["traces", "jobs"].includes(view.section) && (await drawTrace(model, view.signal));
-    const job = view.section === "jobs" && (await call("POST", "v1/jobs", { body: { type: "backtest", trace } })).id;
+    const trace = ["traces", "jobs"].includes(section) && (await drawTrace(model, view.signal));
+    const job = section === "jobs" && (await call("POST", "v1/jobs", { body: { type: "backtest", trace } })).id;
     toast(`Made an example ${trace ? "trace, " : ""}model and link.`);
-    view.go(view.section, { traces: trace, models: model, links: link, jobs: job }[view.section]);
+    view.go(section, { traces: trace, models: model, links: link, jobs: job }[section]);
   }
   return button("Make an example", make, { role: "admin" });
 }

@@ -1,5 +1,5 @@
 // What every question about a link is made of: a buffer, a target with its measure, and a method.
-import { limit, number, time } from "../core/format.js";
+import { capitalized, limit, number, time } from "../core/format.js";
 import { input, select } from "../ui/forms.js";
 
 const DELAY = /[\d.]\s*([nuµμm]?s(ecs?|econds?)?|min(ute)?s?|h(r|ours?)?|d(ays?)?)\s*$/i;
@@ -35,11 +35,12 @@ export const typedTarget = (target) => (target < 1e-5 ? String(target) : `${numb
 /** What a goal promises, in a sentence. */
 export function promise({ buffer, target, measure }) {
   const most = limit(targetOf(target));
-  const [opening, queue] = isDelay(buffer) ? ["This is a delay promise: packets", "wait"] : ["Packets", "queue"];
-  const beyond = isDelay(buffer) ? `longer than ${buffer}` : `behind more than ${buffer}`;
-  return measure === "loss"
-    ? `${opening} never ${queue} ${beyond}, and at most ${most} of the bytes are dropped.`
-    : `${opening} ${queue} ${beyond} at most ${most} of the time.`;
+  const excess = isDelay(buffer) ? `packets wait longer than ${buffer}` : `the queue exceeds ${buffer}`;
+  const terms =
+    measure === "loss"
+      ? `with the queue limited to ${buffer}, at most ${most} of the bytes are dropped.`
+      : `${excess} at most ${most} of the time.`;
+  return isDelay(buffer) ? `This is a delay promise: ${terms}` : capitalized(terms);
 }
 
 /** Which method gave an answer, and what that means. */

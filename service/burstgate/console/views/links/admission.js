@@ -1,7 +1,7 @@
 // Trying an admission, and admitting.
 import { call, path } from "../../core/api.js";
 import { fill, h } from "../../core/dom.js";
-import { count, instant, limit, percent, probability, time } from "../../core/format.js";
+import { against, count, limit, percent, time, timeOfDay } from "../../core/format.js";
 import { fields, form, input, numeric, select, submit } from "../../ui/forms.js";
 import { anchor, callout, card, note, warnings } from "../../ui/parts.js";
 
@@ -13,7 +13,7 @@ const WOULD = {
 };
 
 const newId = () => `flow-${crypto.getRandomValues(new Uint32Array(1))[0].toString(36)}`;
-const figures = (reply) => `${probability(reply.probability)} against a target of ${limit(reply.target)}`;
+const figures = (reply) => `${against(reply.probability, reply.target)} against a target of ${limit(reply.target)}`;
 
 function granted(reply, { measure }) {
   const state = `${figures(reply)}, at ${percent(reply.utilization)} load.`;
@@ -69,7 +69,7 @@ export function admissionCard(address, models, chosen, current, onChange) {
         return refused(error.facts, isTrial);
       },
     );
-    const passing = isTrial && current().live && note(`As of ${instant(Date.now())}: the next report may change it.`);
+    const passing = isTrial && current().live && note(`As of ${timeOfDay(Date.now())}: the next report may change it.`);
     if (own === latest) show([shown, passing], isTrial);
     if (isTrial) return;
     id.control.placeholder = newId();

@@ -1,7 +1,7 @@
 // One link, kept up to date: its load, its room, its flows and its decisions.
 import { get, path } from "../../core/api.js";
 import { fill, h } from "../../core/dom.js";
-import { count, delayOf, plural, probability, rate, size, time } from "../../core/format.js";
+import { against, count, delayOf, plural, rate, size, time } from "../../core/format.js";
 import { names } from "../../core/names.js";
 import { button } from "../../ui/actions.js";
 import { deleteButton } from "../../ui/dialog.js";
@@ -48,7 +48,7 @@ function expectation(link) {
     ),
     card(
       { title: `Expected ${link.measure}` },
-      headline(probability(link.probability), ` by ${link.method}, with ${plural(link.flow_count, "flow")}`),
+      headline(against(link.probability, link.target), ` by ${link.method}, with ${plural(link.flow_count, "flow")}`),
       gauge(link),
     ),
   );

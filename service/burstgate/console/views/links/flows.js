@@ -1,7 +1,7 @@
 // A link's flows with their leases, and its decisions.
 import { call, path } from "../../core/api.js";
 import { h } from "../../core/dom.js";
-import { capitalized, count, instant, percent, probability, time } from "../../core/format.js";
+import { against, capitalized, count, instant, percent, time } from "../../core/format.js";
 import { button } from "../../ui/actions.js";
 import { dialog } from "../../ui/dialog.js";
 import { anchor, badge, note, toast } from "../../ui/parts.js";
@@ -60,7 +60,7 @@ const decisionColumns = (measure) => [
   ["Model", modelCell, "name.extra"],
   ["Count", (row) => count(row.count), "figure.extra"],
   ["Load with it", (row) => percent(row.utilization), "figure.extra"],
-  [capitalized(measure), (row) => probability(row.probability), "figure"],
+  [capitalized(measure), (row) => against(row.probability, row.target), "figure"],
   ["When", (row) => instant(row.decided_at), "figure.extra"],
 ];
 

@@ -1,6 +1,6 @@
 // The links, as they are now.
 import { h } from "../../core/dom.js";
-import { count, limit, probability, rate } from "../../core/format.js";
+import { against, count, limit, rate } from "../../core/format.js";
 import { button } from "../../ui/actions.js";
 import { anchor, empty, heading } from "../../ui/parts.js";
 import { listing } from "../../ui/table.js";
@@ -13,7 +13,7 @@ const COLUMNS = [
   ["Capacity", (each) => rate(each.capacity_bps), "figure"],
   ["Load", loadMeter, "extra"],
   ["Flows", (each) => count(each.flow_count), "figure.extra"],
-  ["Expected", (each) => probability(each.probability), "figure.extra"],
+  ["Expected", (each) => against(each.probability, each.target), "figure.extra"],
   ["Target", (each) => `${limit(each.target)} ${each.measure}`, "figure.extra"],
   ["State", (each) => h("span.badges", stateBadges(each)), "figure"],
 ];

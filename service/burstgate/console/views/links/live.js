@@ -1,11 +1,13 @@
 // What a live link has measured.
 import { h } from "../../core/dom.js";
-import { count, instant, limit, percent, plural, probability, rate, roundUp, time } from "../../core/format.js";
+import {
+  count, instant, limit, percent, plural, probability, rate, roundUp, time, timeOfDay,
+} from "../../core/format.js";
 import { callout, stats } from "../../ui/parts.js";
 
 function drift({ drift, declared_bps }) {
   if (!declared_bps) return "nothing is declared";
-  return drift === null ? null : `traffic is ${percent(Math.abs(drift))} ${drift < 0 ? "below" : "above"} it`;
+  return drift === null ? null : `${percent(Math.abs(drift))} ${drift < 0 ? "less" : "more"} is sent`;
 }
 
 export function waitingCallout({ name, live }) {
@@ -20,8 +22,9 @@ export function waitingCallout({ name, live }) {
 
 export function liveFigures({ live, ...link }) {
   const needed = live.needed_capacity_bps && roundUp(live.needed_capacity_bps);
+  const reported = live.state === "stale" ? `last heard ${instant(live.reported_at)}` : `at ${timeOfDay(live.reported_at)}`;
   return stats(
-    ["Measured", rate(live.measured_bps), `reported ${instant(live.reported_at)}`],
+    ["Measured", rate(live.measured_bps), reported],
     ["Declared", rate(live.declared_bps), drift(live)],
     ["Capacity needed now", rate(needed), `of ${rate(link.capacity_bps)}`],
     ["95th percentile", rate(live.p95_bps), "of the rates below"],

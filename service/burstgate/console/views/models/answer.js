@@ -74,7 +74,7 @@ export function answerCard(study) {
   }
 
   function headline({ goal, capacity, atLeast }) {
-    const figure = h("strong", atLeast && "at least ", rate(capacity));
+    const figure = h("strong", atLeast && "at least ", h("span.unbroken", rate(capacity)));
     const terms = ` for a buffer of ${goal.buffer} and ${goal.measure}\u00a0≤\u00a0${limit(targetOf(goal.target))}`;
     const addCapture = () => captureDialog(view, study.trace, goalOf(study.choices));
     return [

@@ -6,6 +6,7 @@ import { anchor, badge, empty, heading } from "../../ui/parts.js";
 import { listing } from "../../ui/table.js";
 import { exampleButton } from "../example.js";
 import { fitDialog } from "./fit.js";
+import { parametersDialog, profileDialog } from "./make.js";
 
 const COLUMNS = [
   ["Name", (model) => anchor("models", model.name), "name"],
@@ -19,10 +20,14 @@ const COLUMNS = [
 export function modelsPage(view) {
   const note = "A model describes one flow, and answers how often it overflows a link.";
   const none = () =>
-    empty("No models yet", "Fit one to a trace, or start with an example model and link.", exampleButton(view));
-  const fit = button("Fit a model", () => fitDialog(view), { style: "primary", role: "admin" });
+    empty("No models yet", "Fit one to a trace, take a profile, or start with an example.", exampleButton(view));
+  const actions = [
+    button("From a profile", () => profileDialog(view), { role: "admin" }),
+    button("From parameters", () => parametersDialog(view), { role: "admin" }),
+    button("Fit a model", () => fitDialog(view), { style: "primary", role: "admin" }),
+  ];
   return [
-    heading({ title: "Models", note, actions: fit }),
+    heading({ title: "Models", note, actions }),
     h("section.card", listing(view, "v1/models", COLUMNS, none)),
   ];
 }

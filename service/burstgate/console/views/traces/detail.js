@@ -12,17 +12,25 @@ import { fitDialog, modelOf } from "../models/fit.js";
 import { analysisCards } from "./analysis.js";
 import { scalesCard } from "./scales.js";
 
-const LAYOUTS = { packets: "one packet a row", series: "one step of a series a row", counter: "readings of a counter" };
+const LAYOUTS = {
+  packets: "one packet a row",
+  series: "one step of a series a row",
+  counter: "readings of a counter",
+  flows: "one flow record a row",
+};
 
 function understood({ read_as: as }) {
   const skipped = as.rows_skipped ? `, ${count(as.rows_skipped)} skipped` : "";
   return facts([
-    ["Format", [as.format, as.compression, as.encoding].filter(Boolean).join(", ")],
+    ["Format", [as.tool, as.format, as.compression, as.encoding].filter(Boolean).join(", ")],
     ["Layout", as.frames ? "one video frame a row" : LAYOUTS[as.layout]],
     ["Rows", `${count(as.rows)} read${skipped}`],
     ["Times", as.time_column && `column ${as.time_column}${as.time_unit ? ` (${as.time_unit})` : ""}`],
     ["Values", as.value_column ? `column ${as.value_column} (${as.unit})` : as.unit],
     ["Packet counts", as.packets_column && `column ${as.packets_column}`],
+    ["Durations", as.duration_column && `column ${as.duration_column}`],
+    ["Sampling", as.sampling_column && `column ${as.sampling_column}`],
+    ["Path", as.path],
     ["Interfaces", as.interfaces?.join(", ")],
     ["Sheet", as.sheet],
     ["Series", as.series],

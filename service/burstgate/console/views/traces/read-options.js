@@ -2,6 +2,8 @@
 import { h } from "../../core/dom.js";
 import { fields, input, select } from "../../ui/forms.js";
 
+const TIME_UNITS = ["s", "ms", "us", "ns", "min", "h", "d"];
+
 const text = (label, name, hint) => input(label, name, { hint, placeholder: "Automatic" });
 const choice = (label, name, choices, hint) => select(label, name, [["", "Automatic"], ...choices], { hint });
 
@@ -9,7 +11,7 @@ export function readOptions() {
   const usual = fields(
     input("Name", "name", { placeholder: "From the file" }),
     text("Bin", "bin", "Such as 5 ms"),
-    choice("Layout", "layout", ["packets", "series", "counter"], "What one row is"),
+    choice("Layout", "layout", ["packets", "series", "counter", "flows"], "What one row is"),
     text("Value column", "value_column", "A header, or a number from 1"),
     text("Time column", "time_column", "The same, or none"),
   );
@@ -20,7 +22,13 @@ export function readOptions() {
     text("Interface", "interface", "Of a capture"),
     text("Series", "series", "A label, or all"),
     text("Sheet", "sheet", "Of a workbook"),
-    choice("Time unit", "time_unit", ["s", "ms", "us", "ns", "min", "h", "d"]),
+    text("Path", "path", "To the rows of a JSON file"),
+    choice("Times", "times", ["stamps", "joined", "since_previous", "until_next"], "What the time column holds"),
+    choice("Time unit", "time_unit", TIME_UNITS),
+    text("Duration column", "duration_column", "Of flow records"),
+    choice("Duration unit", "duration_unit", TIME_UNITS),
+    text("Sampling", "sampling", "Of flow records: one packet in so many"),
+    choice("Outliers", "outliers", ["keep", "drop"]),
     choice("Date order", "date_order", ["dmy", "mdy", "ymd"]),
     choice("Decimal", "decimal", ["point", "comma"]),
     choice("Delimiter", "delimiter", ["comma", "semicolon", "tab", "pipe", "space"]),

@@ -62,7 +62,7 @@ function dropZone(view, onFiles) {
   return zone;
 }
 
-export function uploader(view) {
+export function uploader(view, footer) {
   const options = readOptions();
   options.open = view.query.options === "open";
   const status = h("div.stack");
@@ -110,5 +110,5 @@ export function uploader(view) {
     send();
   }
 
-  return h("section.card", form(() => void (file && send()), dropZone(view, take), status, options));
+  return h("section.card", form(() => void (file && send()), dropZone(view, take), status, options), footer);
 }
