@@ -70,7 +70,7 @@ export class Study {
   /** The answer at the chosen capacity, with its terms, and with the warnings that matter for the target. */
   async point(choices) {
     const { target, ...goal } = goalOf(choices);
-    const link = { ...goal, capacity: choices.capacity || (await this.required(choices)) };
+    const link = { capacity: choices.capacity || (await this.required(choices)), ...goal };
     const answer = await this.ask("tail", { ...link, terms: true });
     const body = { ...link, target: targetOf(target), flows: [{ model: this.model.name, version: this.model.version }] };
     const check = () => call("POST", "v1/admission/check", { body, signal: this.view.signal });
