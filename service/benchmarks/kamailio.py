@@ -62,7 +62,7 @@ def rows() -> Iterator[Row]:
     yield Row(f"{work}: mean set-up time", wide.set_up_ms.mean(), bare, alone.set_up_ms.mean(), "ms")
     slow, slow_alone = (float(np.quantile(each.set_up_ms, 0.99)) for each in (wide, alone))
     yield Row(f"{work}: set-up time, 99th percentile", slow, bare, max(slow_alone, 1), "ms")
-    cpu_ms = 1000 * wide.cpu_seconds / _CALLS
+    cpu_ms = 1000 * wide.cpu_seconds / len(wide.set_up_ms)
     yield Row(f"{work}: Burstgate's CPU time a call", cpu_ms, "time between calls", 1000 / _RATE, "ms")
     most = narrow.most_at_once
     yield Row(f"{work}: a full link keeps its limit", most, "the limit", limit, "calls", at_most=1)

@@ -16,11 +16,17 @@ ADDRESS = "127.0.0.1:1161"
 CONFIGURATION = f"""
 agentaddress udp:{ADDRESS}
 rocommunity sesame 127.0.0.1
+rocommunity old-device 127.0.0.1 .1.3.6.1.2.1.2
 createUser plain SHA first-secret AES second-secret
 createUser strong SHA-256 first-secret AES second-secret
 rouser plain priv
 rouser strong priv
 """
+DICTATED = {
+    "wide": (".1.3.6.1.2.1.31.1.1.1.10.1", "counter64"),
+    "narrow": (".1.3.6.1.2.1.2.2.1.16.1", "counter"),
+    "discards": (".1.3.6.1.2.1.2.2.1.19.1", "counter"),
+}
 V2C = {"COMMUNITY": "sesame"}
 V3 = {"USER": "plain", "AUTH_PASSWORD": "first-secret", "PRIVACY_PASSWORD": "second-secret"}
 
@@ -40,8 +46,21 @@ def queue(network):
 
 
 @pytest.fixture
-def agent(queue, program, tmp_path):
-    (path := tmp_path / "agent.conf").write_text(CONFIGURATION)
+def set_counters(tmp_path):
+    """Dictates what the agent says of the loopback interface."""
+
+    def dictate(**values):
+        for name, (oid, kind) in DICTATED.items():
+            (tmp_path / name).write_text(f"printf '%s\\n' {oid} {kind} {values.get(name, 0)}")
+
+    dictate()
+    return dictate
+
+
+@pytest.fixture
+def agent(queue, program, set_counters, tmp_path):
+    passes = [f"pass -p 1 {oid} /bin/sh {tmp_path / name}\n" for name, (oid, _) in DICTATED.items()]
+    (path := tmp_path / "agent.conf").write_text(CONFIGURATION + "".join(passes))
     command = [program("snmpd"), "-f", "-Lo", "-C", "-c", path, "-I", "-smux"]
     environment = {"SNMP_PERSISTENT_DIR": str(tmp_path), "MIBS": ""}
     with Daemon(command, tmp_path / "snmpd.log", "NET-SNMP version", env=environment) as daemon:
@@ -70,6 +89,24 @@ def test_a_steady_rate_is_steady_through_slow_refreshes_and_a_restart(agent, que
             source.poll()
         agent.start()
         assert rates(source, 1) == pytest.approx([200_000], rel=0.25)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("community", "rise"), [("sesame", 2**33 + 900), ("old-device", 900)])
+def test_counters_of_64_bits_are_preferred_and_those_of_32_wrap(
+    agent, set_counters, credentials, community, rise
+):
+    credentials({"COMMUNITY": community})
+    source, spans = SnmpInterface(ADDRESS, "lo", "out", 4), []
+    for octets in (2**32 - 600, 2**32 - 500, 2**32 - 500 + 2**33 + 900):
+        set_counters(wide=octets, narrow=octets % 2**32)
+        spans += source.poll()
+    assert [span.bytes for span in spans] == [rise]
+
+    set_counters(wide=octets, narrow=octets % 2**32, discards=7)
+    (span,) = source.poll()
+    assert span.dropped_packets == 7
+    assert span.bytes > 0
 
 
 @pytest.mark.slow
