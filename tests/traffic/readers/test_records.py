@@ -52,6 +52,14 @@ def test_a_flow_is_spread_over_its_duration(read, header, write):
     assert (reading.read_as.layout, codes(reading)) == ("flows", {"flow_records"})
 
 
+@pytest.mark.parametrize("mark", ".,")
+def test_three_decimals_of_a_duration_are_no_thousands(read, mark):
+    rows = [
+        (EPOCH * 1000 + start * 100, f"{length / 10:.3f}".replace(".", mark), n) for start, length, n in FLOWS
+    ]
+    assert read(table("ts,duration,bytes", rows, ";")).trace.bytes == pytest.approx(flows_by_second())
+
+
 def test_nfdump_shortens_large_numbers(read):
     content = "Date first seen  Duration Proto  Src IP Addr:Port  Dst IP Addr:Port  Packets  Bytes Flows\n"
     content += "2024-03-09 16:00:00.000  2.000 TCP  192.0.2.1:443 ->  192.0.2.2:5000  900  1.2 M  1\n"

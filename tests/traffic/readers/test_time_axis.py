@@ -23,9 +23,10 @@ def with_gaps(name, gaps, scale=1e9):
         with_gaps("secondsToNextPacket", UNTIL_NEXT),
         with_gaps("time_to_next_ms", UNTIL_NEXT, 1e6),
         with_gaps("Time since previous frame", SINCE_PREVIOUS),
+        with_gaps("TIMETONEXTFRAMEMS", UNTIL_NEXT, 1e6),
         with_gaps("gap_us", SINCE_PREVIOUS, 1e3),
     ],
-    ids=range(4),
+    ids=range(5),
 )
 def test_gaps_are_known_by_their_name(read, content):
     assert read(content, bin="10ms").trace.bytes.tolist() == binned(PACKETS, 10**7)

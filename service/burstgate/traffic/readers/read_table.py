@@ -43,7 +43,7 @@ def _reader(table: Table, intake: Intake) -> RowReader:
     columns = choose_columns(table, intake)
     others = [
         at
-        for at in (*columns.time, columns.packets, columns.duration)
+        for at in (*columns.time, columns.packets)
         if at is not None and columns.profiles[at].kind is Kind.NUMBER
     ]
     decimal = decimal_mark(table, columns.value, others, intake)

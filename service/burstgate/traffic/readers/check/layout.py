@@ -76,7 +76,7 @@ def are_flows(first: Rows, role: Role, unit: Unit, named_counter: bool) -> bool:
     are_small = role in SIZES or np.fmax.reduce(first.values) * unit.size <= _JUMBO_FRAME
     if are_small and could_be_packets(first.values * unit.size) and first.counts is None:
         return False
-    spacing = spacing_of(np.diff(np.sort(first.times)))
+    spacing = spacing_of(np.diff(np.sort(first.times)).astype(np.int64))
     if spacing is None or not spacing.is_regular:
         return True
     lengths = first.durations / spacing.step

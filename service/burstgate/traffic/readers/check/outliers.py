@@ -26,7 +26,7 @@ def without_outliers(
         return values
     ranked = np.sort(values[values > 0])[::-1]
     ranked = ranked[: max(len(ranked) - _FEWEST_OTHERS + 1, 0)]
-    lonely = np.flatnonzero(ranked[:-1] / _LONELY >= ranked[1:])
+    lonely = np.flatnonzero(ranked[:-1] / _LONELY >= ranked[1:]).tolist()
 
     def is_impossible(at: int) -> bool:
         high, rest = ranked[at], ranked[at + 1]
@@ -38,7 +38,7 @@ def without_outliers(
         )
 
     impossible = list(filter(is_impossible, lonely))
-    if not (found := impossible or lonely[lonely < most].tolist()):
+    if not (found := impossible or [at for at in lonely if at < most]):
         return values
     high = values >= ranked[found[-1]]
     first = int(np.argmax(high))

@@ -85,6 +85,7 @@ _SOURCE = _words(
     "sensor item itemid oid instance node target site circuit vlan name"
 )
 _SAMPLING = re.compile(r"(?:sampl(?:ing|er|e) ?(?:packet )?(?:rate|ratio|factor|interval)|^sampling)$")
+_GLUED_GAP = re.compile(r"time(to|since)(next|last|previous|prev)(frame|packet|)")
 _SNMP = r"if(hc)?(in|out)(octets|\w*pkts)"
 _AMOUNT = _DIRECTION | _words("value values traffic amount volume load usage counter ibyt obyt")
 
@@ -95,7 +96,7 @@ def words_of(name: str) -> list[str]:
     ['frame', 'time', 'epoch', 'ms']
     """
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"\{.*\}", "", name[:300]))
-    return re.findall(r"[^\W_]+", spaced.casefold())
+    return re.findall(r"[^\W_]+", _GLUED_GAP.sub(r" time \1 \2 \3 ", spaced.casefold()))
 
 
 @lru_cache(maxsize=4096)

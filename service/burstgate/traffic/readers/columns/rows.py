@@ -103,7 +103,7 @@ class RowReader:
         for batch in self.table.batches(self._wanted()):
             if count := len(batch[self.columns.value]):
                 for row in np.flatnonzero(again._rows(batch).values == value):
-                    return again._place(row if again._keep is None else np.flatnonzero(again._keep)[row])
+                    return again._place(int(row if again._keep is None else np.flatnonzero(again._keep)[row]))
                 again.seen += count
         return None
 

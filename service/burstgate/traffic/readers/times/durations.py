@@ -20,6 +20,10 @@ def with_durations(reader: RowReader) -> RowReader:
     assert at is not None
     assert reader.times is not None
     column, name = reader.columns.profiles[at], table.names[at]
+    # Unlike an amount, a time such as 60.000 has no grouped thousands.
+    marks = set("".join(column.cells)) & {".", ","}
+    if len(marks) == 1 and table.facts.get("delimiter") != "comma":
+        decimal = "point" if "." in marks else "comma"
     if column.kind is Kind.DATE or names_end(name) or (column.is_absolute_time and column.runs_like_time):
         ends = times_of(table, (at,), decimal, reader.intake.quiet())
         return replace(reader, ends=ends, ends_are_lengths=names_duration(name) and not names_end(name))

@@ -18,7 +18,7 @@ def recognise(table: Table) -> Table | None:
     samples = [at for name in ("Average", "Maximum", "Minimum") for at in table.called(name)]
     if time is None or unit is None or not (samples or total is not None):
         return None
-    if set(table.sample[unit]) != {"Bytes"}:
+    if {cell.lower() for cell in table.sample[unit]} != {"bytes"}:
         return table.from_tool("cloudwatch", stepwise=True, value_column=mean)
     if total is None and mean is not None and count is not None:
         table, total = table.with_column("Sum", [mean, count], _product), len(table.names)

@@ -5,7 +5,7 @@ import re
 from burstgate.traffic.readers.parse.table import Table
 
 _COLUMNS = (
-    ("sysstat", r"[rt]xkB/s", "KiB/s"),
+    ("sysstat", r"(?i)[rt]xk(?-i:B)/s", "KiB/s"),
     ("sysstat", r"[rt]xbyt/s", "B/s"),
     ("ifstat", r"KB/s (?:in|out)", "KiB/s"),
     ("nicstat", r"[rw]KB/s", "KiB/s"),
