@@ -42,6 +42,7 @@ def test_headroom_and_a_refusal_come_with_their_warnings(page, server):
     open_link(page, server, "shallow", "100Mbps", buffer="1ms")
     doubt = card(page, "Headroom").get_by_role("listitem").filter(has_text=BINS_TOO_WIDE)
     expect(doubt).to_contain_text("lan")
+    expect(card(page, "Headroom").get_by_role("row", name="lan").first).to_contain_text("at most")
     card(page, "Admit a flow").get_by_label("Model").select_option("lan")
     page.get_by_label("Count").fill("10")
     press(page, "Try")

@@ -64,10 +64,11 @@ export async function jobPage(view) {
       deleteButton(view, "job", address, "Its result goes with it.", "controller"),
     ];
     const title = `${typeName(job.type)} of ${subject(job)}`;
+    // A backtest leads with its verdict, which says itself if the test was weak.
+    const [result, doubts] = [body(view, address, job, report), warnings(job.warnings)];
     return [
       heading({ title, section: "jobs", badges: stateBadge(job), note: history(job), actions }),
-      body(view, address, job, report),
-      warnings(job.warnings),
+      job.type === "backtest" ? [result, doubts] : [doubts, result],
     ];
   }
 

@@ -4,13 +4,16 @@ import { h } from "../../core/dom.js";
 import { count, rate } from "../../core/format.js";
 import { anchor, note, warnings } from "../../ui/parts.js";
 import { growing, table } from "../../ui/table.js";
+import { isBlind } from "../goal.js";
 
 const STEP = 6;
+
+const room = (row) => [row.flows > 0 && isBlind(row) && "at most ", h("strong", count(row.flows))];
 
 const COLUMNS = [
   ["Model", (row) => anchor("models", row.name), "name"],
   ["Mean rate", (row) => rate(row.mean_bps), "figure"],
-  ["More flows", (row) => (row.error ? note(row.error) : h("strong", count(row.flows))), "figure.name"],
+  ["More flows", (row) => (row.error ? note(row.error) : room(row)), "figure.name"],
 ];
 
 /** Each warning that is more than a note, once, after the names of the models that it is about. */

@@ -15,8 +15,8 @@ export function waitingCallout({ name, live }) {
   return callout(
     "info",
     "Waiting for the first report.",
-    `Until then the link decides on the declared models. To report in bins of ${time(live.bin_seconds)}, run `,
-    h("code", `burstgate watch ${word} --interface eth0 --direction out`),
+    `Until then the link decides on the declared models. To report in bins of ${time(live.bin_seconds)}, run this: `,
+    h("code.command", `burstgate watch ${word} --interface eth0 --direction out`),
   );
 }
 

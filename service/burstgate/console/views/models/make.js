@@ -63,7 +63,7 @@ export async function parametersDialog(view) {
   const kinds = items.filter(canBeTyped);
   const kind = select("Kind", "kind", kinds.map((each) => each.kind), { value: USUAL_KIND, onchange: show });
   const name = nameField(kind, taken);
-  const bin = input("Bin", "bin", { value: "10 ms", required: true, hint: "The time over which they are taken" });
+  const bin = input("Bin", "bin", { value: "10 ms", required: true, hint: "The model's finest time scale" });
   const usual = Object.entries(USUAL_PARAMETERS).map(([key, [label, rest]]) => input(label, key, rest));
   const others = h("div.stack");
   const chosenKind = () => kinds[kind.control.selectedIndex];

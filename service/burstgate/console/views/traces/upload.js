@@ -73,7 +73,7 @@ export function uploader(view, footer) {
     running?.abort();
     const own = (running = new AbortController());
     const [shown, onProgress] = progress(file, () => own.abort());
-    fill(status, shown);
+    fill(status, shown).scrollIntoView({ block: "nearest" });
     try {
       const trace = await storeFile(file, values(options), { onProgress, signal: own.signal });
       if (view.signal.aborted) toast(`Stored the trace ${trace.name}.`);
