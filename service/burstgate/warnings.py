@@ -84,6 +84,7 @@ _TABLE: dict[str, dict[str, tuple[Severity, str]]] = {
         "sparse_trace": ("caution", "measure for longer"),
         "unlike_detail": ("caution", "capture the same link at a busy time"),
         "frames_merged": ("caution", "leave `bin` out"),
+        "unlike_frames": ("caution", "leave `frames` out"),
         "few_roots": ("caution", "fit fewer `scales`"),
         "not_gaussian": ("caution", "fit the kind `measured`"),
         "not_self_similar": ("caution", "fit the kind `measured`"),

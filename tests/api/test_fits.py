@@ -55,6 +55,23 @@ def test_frames_that_share_a_bin_are_not_passed_over_in_silence(client):
     assert "frames_merged" in codes(merged)
 
 
+def test_frames_are_doubted_where_the_bins_cannot_be_frames(client):
+    packets = "time,length\n" + "".join(f"{k * k / 1e5},{200 + k}\n" for k in range(500))
+    for query, body, is_doubted in (
+        ("bin=40ms", npy(SIZES), False),
+        ("", ffprobe_output(), False),
+        ("bin=5min", npy(SIZES), True),
+        ("layout=packets", packets, True),
+    ):
+        reply = client.post(f"/v1/models/camera/fit?frames=true&{query}", content=body).json()
+        assert ("unlike_frames" in codes(reply)) == is_doubted
+
+
+def test_an_empty_detail_is_not_taken_for_none(client):
+    reply = client.post("/v1/models/lan/fit?bin=5min&detail=", content=npy(bursty()))
+    assert "detail" in problem(reply, 422, "invalid_request")
+
+
 def test_counters_with_a_capture_make_one_model_that_can_be_put_back(client):
     counters = np.random.default_rng(0).uniform(0.5, 1.5, 2016) * bursty().mean() * 30_000
     client.put("/v1/traces/week?bin=5min", content=npy(counters))

@@ -56,6 +56,7 @@ def test_every_profile_is_an_ordinary_model_and_its_listed_defaults_are_true(nam
         ("g723", {}, "choose one of g711"),
         ("g711", {"rate": "1Mbps"}, "rate does not apply to the profile g711: it takes ptime"),
         ("g711", {"ptime": 20}, "ptime is 20 s, .* such as 20ms"),
+        ("g729", {"ptime": "15ms"}, "whole frames of 10 ms"),
         ("camera", {"rate": 4}, "such as 4Mbps"),
         ("camera", {"frame_rate": 0}, "frame_rate"),
     ],

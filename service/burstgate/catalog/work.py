@@ -21,6 +21,7 @@ _FRAMES_MERGED = BurstgateWarning(
     "The bins may not hold one video frame each, so the model counts no headers and no frame as a burst: "
     "read the file again without bin, or set frames=false if it is not sent as frames.",
 )
+_LONGEST_FRAME_SECONDS = 1
 _WHOLE_BINS = BurstgateWarning(
     "long_capture",
     "The packets span too long for bins of 1 ms, so the model sends those of each wider bin at once. That "
@@ -111,6 +112,8 @@ def fit_read(read: Read, kind: str, options: models.FitOptions, detail: Read | N
         options = options.model_copy(update={"frames": read_as.get("frames", False)})
         if read_as["format"] in _VIDEO_FORMATS and not options.frames:
             warnings.append(_FRAMES_MERGED)
+    elif options.frames:
+        warnings += _unlike_frames((detail or read)[1])
     fitted = models.fit(kind, read[0], options, detail[0] if detail else None)
     parameters = fitted.model.parameters()
     if _is_long_and_sparse(*(detail or read)):
@@ -119,6 +122,17 @@ def fit_read(read: Read, kind: str, options: models.FitOptions, detail: Read | N
     finest = _source(*(detail or read), bool(options.frames))
     sources = (_source(*read, False), finest) if detail else (finest, None)
     return Fit(kind, fitted.model.bin_seconds, parameters, [*warnings, *fitted.warnings], *sources)
+
+
+def _unlike_frames(facts: TraceFacts) -> list[BurstgateWarning]:
+    """A warning if bins that the caller takes for video frames look like something else."""
+    if facts.bin_seconds > _LONGEST_FRAME_SECONDS:
+        found = f"Each bin of {facts.bin_seconds:g} s is sent at once, as one video frame"
+    elif facts.read_as["layout"] == "packets" and facts.read_as["format"] not in _VIDEO_FORMATS:
+        found = "The file lists packets, so headers are added twice, and each bin is sent as one video frame"
+    else:
+        return []
+    return [BurstgateWarning("unlike_frames", f"{found}: leave frames out, unless that is meant.")]
 
 
 def _is_long_and_sparse(trace: Trace, facts: TraceFacts) -> bool:

@@ -41,6 +41,8 @@ async def fit_model(
     services: ServicesDep,
 ) -> ModelReply:
     """Fit the file in the body, or the stored trace named by `trace`, and store it as a new version."""
+    if request.query_params.get("detail") == "":  # FastAPI drops it, which would give a model without bursts.
+        raise errors.InvalidRequestError("The option detail is empty: name a stored trace, or leave it out.")
     await run_in_threadpool(documents.check_fit, query.kind, query.fitting, query.detail is not None)
     detail = None
     if query.detail is not None:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from burstgate.errors import InvalidRequestError
 from burstgate.models import registry
 from burstgate.models.base import Model
 from burstgate.models.profiles.base import Choices, Profile, within
@@ -19,6 +20,8 @@ class Voice(Profile):
 
     rate_bps: float
     adjustable: bool = False
+    frame_seconds: float | None = None
+    """A packet holds a whole number of the codec's frames, if it has any."""
 
     @property
     def defaults(self) -> Choices:
@@ -27,6 +30,11 @@ class Voice(Profile):
 
     def _model(self, chosen: Choices, header_bytes: float) -> Model:
         ptime = within(chosen, "ptime", 0.001, 1, "20ms")
+        if (frame := self.frame_seconds) and not math.isclose(ptime, round(ptime / frame) * frame):
+            raise InvalidRequestError(
+                f"ptime is {ptime * 1000:g} ms, and {self.name} sends whole frames of {frame * 1000:g} ms: "
+                "give a multiple of that, such as 20ms."
+            )
         rate = within(chosen, "rate", 1e3, 1e7, "32kbps") if self.adjustable else self.rate_bps
         size = math.ceil(rate * ptime / 8 - 1e-9) + header_bytes
         packets = {"packet_bytes": size, "at_once": True}
@@ -55,6 +63,7 @@ VOICE = (
         description="A G.729 call.",
         source="The codec's fixed rate of 8 kbit/s, with RTP, UDP, IP and Ethernet headers." + _ASSUMED,
         rate_bps=8e3,
+        frame_seconds=0.01,
     ),
     Voice(
         name="opus",
@@ -63,5 +72,6 @@ VOICE = (
         "RTP, UDP, IP and Ethernet headers are added." + _ASSUMED,
         rate_bps=40e3,
         adjustable=True,
+        frame_seconds=0.0025,
     ),
 )
