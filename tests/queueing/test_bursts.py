@@ -6,7 +6,7 @@ from scipy import stats
 
 from burstgate import models
 from burstgate.errors import UnreachableTargetError
-from burstgate.queueing import combine, least_capacity, packet_queue, tail
+from burstgate.queueing import combine, curve, least_capacity, packet_queue, tail
 from burstgate.queueing.packet_queue import Packets
 from burstgate.traffic import Trace
 from burstgate.units import Buffer, Target
@@ -133,3 +133,25 @@ def test_safe_allows_for_a_few_packets_far_above_the_mean_size(delay):
     asked = least_capacity(models.fit("measured", trace).model.load, Buffer(seconds=delay), goal, "safe")
     needed = packet_queue.needed_bps(Packets(times, sizes, 100), Buffer(seconds=delay), goal)
     assert needed <= asked.capacity_bps < 1.25 * needed
+
+
+@pytest.mark.parametrize("capacity_bps", [1e8, 1e10, 1e12])
+def test_no_link_is_fast_enough_for_a_frame_larger_than_its_buffer(capacity_bps):
+    frame, buffer = periodic(1254, 8, 0.04), 5 * 1254
+    assert 3 / 8 <= tail(frame, capacity_bps, buffer, "safe", "loss").probability < 0.9
+    seconds_above = 3 * 1254 * 8 / capacity_bps
+    assert 1 <= tail(frame, capacity_bps, buffer, "safe").probability / (seconds_above / 0.04) < 2.5
+
+
+def test_calls_whose_packets_all_fit_the_buffer_lose_nothing():
+    assert tail(combine([(periodic(), 2)]), 2e6, 500, "safe", "loss").probability < 1e-9
+    assert tail(combine([(periodic(), 2)]), 2e6, 420, "safe", "loss").probability > 8 * 8 / 2e6 / PERIOD
+
+
+@pytest.mark.parametrize("method", ["safe", "msq"])
+@pytest.mark.parametrize("measure", ["overflow", "loss"])
+def test_a_curve_across_small_buffers_falls_and_agrees_with_single_answers(method, measure):
+    trunk, buffers = combine([(periodic(), 20)]), np.linspace(0, 2500, 26)
+    found = curve(trunk, 2.5e6, buffers, method, measure).probability
+    assert found == pytest.approx([tail(trunk, 2.5e6, each, method, measure).probability for each in buffers])
+    assert (np.diff(found) <= 0).all()

@@ -17,6 +17,9 @@ from burstgate.units import Measure
 _LEAST_PERIOD_SECONDS = 0.001
 _ROUND_OFF = 1e-9
 _OCTAVES_WITHIN_PERIOD = 12
+_OCTAVES_BELOW_GAP = 7
+_MOST_SENT_UNSEEN = 1 / 16
+"""A link that sends more of a burst within the finest scale would hide its queue, and counts as slower."""
 _COARSE_SUM, _COARSE_SUM_OF_LOSS = 0.25, 0.15
 """Logs of what ``safe`` adds because the integral over a period is summed at only two scales an octave."""
 
@@ -54,8 +57,9 @@ class WithBursts(Formula):
 
     def __init__(self, even: Formula, load: Load, bursts: Bursts, measure: Measure, view: View) -> None:
         # The scales reach down to where a window seldom holds a burst at all.
-        crowd = (load.mean * bursts.shortest_period / bursts.ripple) ** 2
-        octaves = max(_OCTAVES_WITHIN_PERIOD, np.ceil(np.log2(min(crowd, MOST_FLOWS))) + 4)
+        crowd = min((load.mean * bursts.shortest_period / bursts.ripple) ** 2, MOST_FLOWS)
+        octaves = max(_OCTAVES_WITHIN_PERIOD, np.ceil(np.log2(crowd)) + _OCTAVES_BELOW_GAP)
+        self._fastest = load.mean * 2.0**octaves / crowd * _MOST_SENT_UNSEEN
         steps = np.ceil(2 * (octaves + np.log2(bursts.longest_period / bursts.shortest_period)))
         self._within = bursts.longest_period * 2.0 ** ((np.arange(-steps, 0) + 0.5) / 2)
         self.scales = np.append(self._within, even.scales)
@@ -64,8 +68,13 @@ class WithBursts(Formula):
         self._unresolved = np.log(4 * load.resolution)
 
     def log_terms(self, capacity: Amount, buffer: Amount) -> Floats:
+        within = self._log_terms_within(np.minimum(capacity, self._fastest), buffer)
+        if not self._loss:
+            within = within - np.log(np.maximum(capacity / self._fastest, 1))
+        return _side_by_side(within, self._even.log_terms(capacity, self._left(capacity, buffer)))
+
+    def _log_terms_within(self, capacity: Amount, buffer: Amount) -> Floats:
         period, scales = self._bursts.longest_period, self._within
-        capacity = np.maximum(capacity, 0)
         drain = np.minimum((capacity - self._mean + buffer / period) / (1 - scales / period), capacity)
         drain = np.maximum(drain, 1e-9 * self._mean)
         levels, reach = buffer + capacity * scales, drain * scales / np.e
@@ -79,9 +88,7 @@ class WithBursts(Formula):
             )
         else:
             within = np.minimum(few, many)
-        if self._loss:
-            within = self._as_loss(within, drain / self._mean, buffer)
-        return _side_by_side(within, self._even.log_terms(capacity, self._left(capacity, buffer)))
+        return self._as_loss(within, drain / self._mean, buffer) if self._loss else within
 
     def _as_loss(self, overflows: Floats, drains: Floats, buffer: Amount) -> Floats:
         """A queue that is often above b would stay full, so the loss is divided by 1 − P(Q > b).

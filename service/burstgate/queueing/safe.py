@@ -9,6 +9,7 @@ from burstgate.queueing.marginals import TABLE_STEP, whole_scales
 from burstgate.units import Measure
 
 SAFE_SCALES_PER_OCTAVE = 4
+_FEW_PACKETS = 8
 MOST_SAFE_LOSS_WEIGHT = 3
 MOST_BUNCHED = 0.2
 """``python -m benchmarks wire`` cross-validates this share of the buffer, and the weight."""
@@ -79,11 +80,14 @@ class WithAllowances(Formula):
         self._blind_bins = load.blind_seconds / load.bin_seconds if measure == "loss" else 0.0
         self._lump = load.lump_bytes - self._packet if self._packet else 0.0
         self._most_bunched = most_bunched
+        self._few_packets = 0.0 if self._blind_bins or not load.bursts else _FEW_PACKETS * self._packet
 
     def log_terms(self, capacity: Amount, buffer: Amount) -> Floats:
         logs = self._bare.log_terms(*self._smaller(capacity, buffer))
         if not (self._packet or self._swing):
             return logs
+        if self._few_packets and np.any(buffer < self._few_packets):
+            logs = self._for_few_packets(logs, capacity, buffer)
         hopeless = (buffer < self._packet) | (capacity - self._mean < self._swing)
         return np.where(hopeless, np.maximum(logs, 0), logs)
 
@@ -92,6 +96,15 @@ class WithAllowances(Formula):
 
     def term_scales(self, capacity: Amount, buffer: Amount) -> Floats:
         return self._bare.term_scales(capacity, buffer)
+
+    def _for_few_packets(self, logs: Floats, capacity: Amount, buffer: Amount) -> Floats:
+        """If the buffer gives up only a part of a packet, the fluid's loss over that part is a bound too."""
+        part = np.clip(buffer / self._few_packets, 1 / _FEW_PACKETS, 1)
+        others = self._bare.log_terms(*self._smaller(capacity, buffer + (1 - part) * self._packet)) - np.log(
+            part
+        )
+        is_lower = np.asarray(self.join(np.exp(others)) < self.join(np.exp(logs)))
+        return np.where(is_lower[..., None], others, logs)
 
     def _smaller(self, capacity: Amount, buffer: Amount) -> tuple[Amount, Amount]:
         if self._packet or self._blind_bins:
