@@ -1,9 +1,9 @@
 """What live links cost: a durable report, an admission, and an admission while 200 links report."""
 
 import statistics
-import threading
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -18,7 +18,7 @@ _LINK = {"capacity": "500Mbps", "buffer": "20ms", "target": 1e-4}
 _LIVE = {"live": {"bin": "10ms", "settle": 0}}
 _FLOW = {"kind": "mwm", "bin": "10ms", "parameters": {"mean": 1000, "std": 800, "hurst": 0.8, "scales": 12}}
 _FLOWS, _CALLS, _LINKS, _BUSY_SECONDS = 100, 300, 200, 15
-_SETTLED_REPORTS = 1100
+_ROUNDS, _FULL_HISTORY_SECONDS = 20, 1100
 
 
 class _Feed:
@@ -64,36 +64,38 @@ def _many_links(call: Caller, folder: Path) -> Iterator[Row]:
     for feed in feeds:
         feed.send(call)
     idle = _admission_p99(call)
-    with closing(Caller(call.port, call.pid)) as prober:
-        reporting = threading.Thread(target=_report_each_second, args=(feeds, prober))
-        reporting.start()
-        busy = _admission_p99(call)
-        reporting.join()
+    with closing(Caller(call.port, call.pid)) as prober, ThreadPoolExecutor(1) as pool:
+        reporting = pool.submit(_report_each_second, feeds, prober)
+        busy, rate = _admission_p99(call), reporting.result()
     yield Row(f"admission p99 while {_LINKS} links report each second", busy, "idle", idle, "ms", at_most=3)
+    yield Row("reports counted meanwhile", rate, "wanted", _LINKS, "a second", at_least=0.98)
 
-    sizes = []
-    for _ in range(2):
-        for feed in feeds[:10] * (_SETTLED_REPORTS // 220):
+    def memory() -> float:
+        for feed in feeds * _ROUNDS:
+            feed.send(call)
+        return psutil.Process(call.pid).memory_info().rss / 1e6
+
+    def storage() -> float:
+        """Long reports fill a link's history sooner."""
+        for feed in feeds[:10] * (_FULL_HISTORY_SECONDS // 220):
             feed.send(call, 220)
-        sizes.append(
-            (psutil.Process(call.pid).memory_info().rss / 1e6, (folder / "burstgate.db").stat().st_size / 1e6)
-        )
-    for work, early, late in zip(("memory", "database"), *sizes, strict=True):
-        yield Row(
-            f"live links: {work} after {2 * _SETTLED_REPORTS:,} s of reports",
-            late,
-            "half way",
-            early,
-            "MB",
-            at_most=1.1,
-        )
+        return sum(file.stat().st_size for file in folder.glob("burstgate.db*")) / 1e6
+
+    for work, size in (
+        (f"memory after {2 * _ROUNDS * _LINKS:,} more reports from {_LINKS} links", memory),
+        (f"database after {2 * _FULL_HISTORY_SECONDS:,} s of reports from 10 links", storage),
+    ):
+        early, late = size(), size()
+        yield Row(work, late, "half way", early, "MB", at_most=1.1)
 
 
-def _report_each_second(feeds: list[_Feed], call: Caller) -> None:
+def _report_each_second(feeds: list[_Feed], call: Caller) -> float:
+    """Gives the reports a second, which are fewer than the links if the server cannot keep up."""
     began = time.monotonic()
     for number, feed in enumerate(feeds * _BUSY_SECONDS):
         time.sleep(max(began + number / len(feeds) - time.monotonic(), 0))
         feed.send(call)
+    return len(feeds) * _BUSY_SECONDS / (time.monotonic() - began)
 
 
 def _admission_p99(call: Caller) -> float:
