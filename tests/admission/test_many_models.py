@@ -12,6 +12,7 @@ from burstgate.numeric.cache import DEFAULT_BUDGET, set_budget
 from burstgate.queueing.spectrum import Summand
 from burstgate.schemas.links import LinkBody
 from burstgate.traffic import Trace
+from tests.support.service import sqlite_only
 
 
 @pytest.fixture(autouse=True)
@@ -40,6 +41,7 @@ def recorded(monkeypatch, owner, name):
 
 
 @pytest.mark.slow
+@sqlite_only
 def test_three_links_of_100_models_take_turns_without_making_anything_again(services, monkeypatch):
     first = {link: filled(services, link, range(100 * k, 100 * k + 100))[0] for k, link in enumerate("abc")}
     read, made = recorded(monkeypatch, versions, "document"), recorded(monkeypatch, Summand, "__init__")

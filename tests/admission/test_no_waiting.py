@@ -53,7 +53,8 @@ def test_metrics_show_ended_leases_with_a_number_of_queries_that_does_not_grow(g
         lines = gate.client.get("/metrics").text.splitlines()
         flows = [line.split()[1] for line in lines if line.startswith("burstgate_link_flows{")]
         assert flows == ["0.0"] * links
-        return len(statements)
+        # The runner of jobs asks the database too, whenever it likes.
+        return sum("links" in sql or "flows" in sql for _, _, sql, *_ in statements)
 
     monkeypatch.setattr(services.ledger, "transact", transact := Counting(services.ledger.transact))
     event.listen(services.database.engine, "before_cursor_execute", lambda *call: statements.append(call))

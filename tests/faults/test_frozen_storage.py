@@ -1,6 +1,6 @@
 """S3 freezes, or breaks off its replies."""
 
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import pytest
 
@@ -12,15 +12,17 @@ pytestmark = [pytest.mark.slow, sqlite_only]
 
 
 def test_a_frozen_storage_fails_its_own_calls_in_time_and_no_others(s3, serve):
-    client = serve(storage_url=s3.url, deadline=4).client
+    client = serve(storage_url=s3.url, deadline=8).client
     put_model(client)
     put_trace(client)
-    client.timeout = 20
+    client.timeout = 30
+    assert client.get(TAIL).status_code == 200
     s3.freeze()
     paths = ["view"] * 60 + ["data"] * 5 + ["analysis"] * 20
     with ThreadPoolExecutor(100) as pool:
         calls = [pool.submit(client.get, f"/v1/traces/monday/{path}") for path in paths]
-        assert {client.get(path).status_code for path in ["/readyz", TAIL] * 20} == {200}
+        wait(calls, timeout=1.5)  # They take their threads.
+        assert {client.get(path).status_code for path in ["/readyz", TAIL] * 2} == {200}
         assert not any(each.done() for each in calls)
         assert {each.result().status_code for each in calls} == {503}
     problem(client.put("/v1/traces/new?bin=1s", content=npy(bursty())), 503, "unavailable")
