@@ -92,7 +92,7 @@ async function questionCard(view) {
 }
 
 export async function firstPage(view) {
-  const noFile = note("Your own traffic gives the best answer. With no file at hand, look around with synthetic traffic.");
+  const noFile = note("Your own traffic gives the best answer. With no file at hand, try synthetic traffic.");
   return [
     heading({ title: "Size a link", note: "Will this traffic fit this link?" }),
     await questionCard(view),

@@ -64,8 +64,9 @@ export function overheadField(value) {
 }
 
 export function goalFields({ buffer, target, measure }) {
+  const hint = "A size (256 kB), or a delay to promise (20 ms)";
   return [
-    input("Buffer", "buffer", { value: buffer, required: true, hint: "A size (256 kB), or a delay to promise (20 ms)" }),
+    input("Buffer", "buffer", { value: buffer, required: true, hint }),
     input("Target", "target", { value: target, required: true, hint: "The most allowed: 0.1% or 1e-3" }),
     measureField(measure),
   ];

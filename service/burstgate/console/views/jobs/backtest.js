@@ -6,7 +6,12 @@ import { buffer, capitalized, limit, number, percent, rate, size, time } from ".
 import { badge, callout, card, columns, fold, warnings } from "../../ui/parts.js";
 import { table } from "../../ui/table.js";
 
-const RULES = { peak: "peak rate", "mean-plus-margin": "mean plus margin", gaussian: "Gaussian", pras: "Pras and others" };
+const RULES = {
+  peak: "peak rate",
+  "mean-plus-margin": "mean plus margin",
+  gaussian: "Gaussian",
+  pras: "Pras and others",
+};
 const TONES = { true: "good", false: "bad", null: "info" };
 const WIDEST_RATIO = 16;
 
@@ -64,13 +69,13 @@ export function backtestResult(report) {
   const advised = report.scores.filter(isAdvised).toSorted((a, b) => (b.method === "safe") - (a.method === "safe"));
   const others = report.scores.filter((score) => !isAdvised(score));
   const [advice, ...reasons] = report.summary.split(/(?<=:) /);
-  const skipped = report.skipped.map(({ name, detail }) => ({ severity: "note", detail: `${name} was skipped. ${detail}` }));
+  const skipped = ({ name, detail }) => ({ severity: "note", detail: `${name} was skipped. ${detail}` });
   return [
     callout(TONES[report.safe_held], advice, reasons.join(" ")),
     card(
       { title: "Predicted capacity, as a multiple of what was needed", note: reading },
       scoreTable([...advised, ...report.rules], report.cases),
-      warnings(skipped),
+      warnings(report.skipped.map(skipped)),
     ),
     columns(tails("Predicted and replayed tails", advised), card(needs, table(CASE_COLUMNS, report.cases))),
     others.length > 0 &&

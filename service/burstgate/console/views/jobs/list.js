@@ -24,7 +24,12 @@ export function jobsPage(view) {
   view.every(1.5, jobs.poll);
   const start = (type, style, name = type) =>
     button(`New ${name}`, () => startDialog(view, type), { style, role: "controller" });
-  const actions = [start("synthesis"), start("simulation"), start("tcp", "", typeName("tcp")), start("backtest", "primary")];
+  const actions = [
+    start("synthesis"),
+    start("simulation"),
+    start("tcp", "", typeName("tcp")),
+    start("backtest", "primary"),
+  ];
   const note = "Longer work, which goes on when you leave the page.";
   return [heading({ title: "Jobs", note, actions }), h("section.card", jobs)];
 }

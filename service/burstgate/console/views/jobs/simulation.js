@@ -10,10 +10,11 @@ export function simulationResult(report) {
   const measured = report.measure === "loss" ? "loss_ratio" : "overflow";
   const edge = (end) =>
     line(`95% interval of the ${report.measure}`, (row) => row[measured][end], { color: "faint", dash: "dotted" });
+  const predicted = `${capitalized(report.measure)} predicted by ${report.method}`;
   const series = [
     line("Overflow", (row) => row.overflow.value, { style: "joined" }),
     line("Share of bytes lost", (row) => row.loss_ratio.value, { style: "joined" }),
-    ...(report.method ? [line(`${capitalized(report.measure)} predicted by ${report.method}`, (row) => row.predicted, { dash: "dashed" })] : []),
+    ...(report.method ? [line(predicted, (row) => row.predicted, { dash: "dashed" })] : []),
     edge("high"),
     edge("low"),
   ];

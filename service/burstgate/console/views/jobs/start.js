@@ -29,7 +29,11 @@ const FORMS = {
     about: "Draws a synthetic trace from a model.",
     sources: ["models"],
     controls: ({ models }) =>
-      fields(select("Model", "model", models), input("Duration", "duration", { value: "10 min", required: true }), seed()),
+      fields(
+        select("Model", "model", models),
+        input("Duration", "duration", { value: "10 min", required: true }),
+        seed(),
+      ),
     request: (values) => values,
   },
   simulation: {

@@ -4,10 +4,11 @@ import {
   count, instant, limit, percent, plural, probability, rate, roundUp, time, timeOfDay,
 } from "../../core/format.js";
 import { callout, stats } from "../../ui/parts.js";
+import { isBlind } from "../goal.js";
 
 function drift({ drift, declared_bps }) {
   if (!declared_bps) return "nothing is declared";
-  return drift === null ? null : `${percent(Math.abs(drift))} ${drift < 0 ? "less" : "more"} is sent`;
+  return drift === null ? null : `recent drift ${drift < 0 ? "−" : "+"}${percent(Math.abs(drift))}`;
 }
 
 export function waitingCallout({ name, live }) {
@@ -21,14 +22,16 @@ export function waitingCallout({ name, live }) {
 }
 
 export function liveFigures({ live, ...link }) {
+  const { reported_at } = live;
   const needed = live.needed_capacity_bps && roundUp(live.needed_capacity_bps);
-  const reported = live.state === "stale" ? `last heard ${instant(live.reported_at)}` : `at ${timeOfDay(live.reported_at)}`;
+  const reported = live.state === "stale" ? `last heard ${instant(reported_at)}` : `at ${timeOfDay(reported_at)}`;
+  const decided = `${count(link.admitted)} / ${count(link.refused)}`;
   return stats(
     ["Measured", rate(live.measured_bps), reported],
     ["Declared", rate(live.declared_bps), drift(live)],
-    ["Capacity needed now", rate(needed), `of ${rate(link.capacity_bps)}`],
+    ["Capacity needed now", [isBlind(link) && "at least ", rate(needed)], `of ${rate(link.capacity_bps)}`],
     ["95th percentile", rate(live.p95_bps), "of the rates below"],
     [`Recent ${link.measure}`, probability(live.overflow), `target ${limit(link.target)}`],
-    ["Admitted / refused", `${count(link.admitted)} / ${count(link.refused)}`, `${plural(link.flow_count, "flow")} now`],
+    ["Admitted / refused", decided, `${plural(link.flow_count, "flow")} now`],
   );
 }

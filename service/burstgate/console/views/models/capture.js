@@ -12,7 +12,8 @@ const ABOUT =
 
 /** Asks for a capture to go with `trace`, and opens the model of the two with the same `goal`. */
 export async function captureDialog(view, trace, goal) {
-  const finer = (await list("v1/traces", view.signal)).items.filter((each) => 2 * each.bin_seconds <= trace.bin_seconds);
+  const { items } = await list("v1/traces", view.signal);
+  const finer = items.filter((each) => 2 * each.bin_seconds <= trace.bin_seconds);
   const stored = select("Capture", "detail", [["", "A new file"], ...finer.map((each) => each.name)]);
   const file = input("File", null, { type: "file", hint: "It is stored as a trace" });
 

@@ -39,7 +39,8 @@ function origin({ source, detail, ...model }, trace) {
   if (!source) return [`Made from a profile or parameters: ${own}`, bins];
   const frames = (detail ?? source).read_as.frames && " · video frames, with headers";
   if (!detail) {
-    return ["Fitted to ", trace ? anchor("traces", trace.name) : "a trace that is not stored", `: ${own}`, bins, frames];
+    const fitted = trace ? anchor("traces", trace.name) : "a trace that is not stored";
+    return ["Fitted to ", fitted, `: ${own}`, bins, frames];
   }
   const named = (each) => (each.trace ? anchor("traces", each.trace) : "a file");
   const span = detail.bins * model.bin_seconds;

@@ -72,7 +72,8 @@ export async function parametersDialog(view) {
     const parameters = simpleParameters(chosenKind());
     for (const field of usual) field.hidden = !parameters.has(field.control.name);
     const rest = [...parameters].filter(([key]) => !(key in USUAL_PARAMETERS));
-    fill(others, note(chosenKind().description.replaceAll("`", "")), fields(rest.map((each) => parameterField(...each))));
+    const about = note(chosenKind().description.replaceAll("`", ""));
+    fill(others, about, fields(rest.map((each) => parameterField(...each))));
   }
 
   function body(typed) {

@@ -72,7 +72,8 @@ export class Study {
     const { target, ...goal } = goalOf(choices);
     const link = { capacity: choices.capacity || (await this.required(choices)), ...goal };
     const answer = await this.ask("tail", { ...link, terms: true });
-    const body = { ...link, target: targetOf(target), flows: [{ model: this.model.name, version: this.model.version }] };
+    const { name: model, version } = this.model;
+    const body = { ...link, target: targetOf(target), flows: [{ model, version }] };
     const check = () => call("POST", "v1/admission/check", { body, signal: this.view.signal });
     const canCheck = body.target >= LEAST_CHECKED_TARGET;
     return canCheck ? { ...answer, warnings: (await this.#once(body, check)).warnings } : answer;
