@@ -13,11 +13,11 @@ from burstgate.live.pace import fading
 from burstgate.numeric.arrays import Floats
 from burstgate.units import Target
 
-AIM = 1 / 3
+AIM = 0.5
 """The share of the target at which the margin rests."""
 SINK_PER_STEP = 0.001
 MOST_RISE_PER_STEP = 0.15
-FIRST, LEAST, MOST = 1.3, 1.0, 4.0
+FIRST, LEAST, MOST = 1.2, 0.9, 4.0
 OVERFLOW_STEPS = 200.0
 
 _PINNED = 0.98, 1.02
