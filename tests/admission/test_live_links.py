@@ -78,6 +78,13 @@ def test_flows_count_for_what_they_send_but_no_less_than_the_least_share(gate, s
     assert link["live"]["drifted"] == ("traffic_drifted" in codes(link)) == (sent < 60)
 
 
+def test_the_least_share_may_be_a_percentage(gate):
+    probe = Probe(gate, least_share="25%")
+    probe.admit("a", 80)
+    probe.report(0, times=2)
+    assert probe.room == 80
+
+
 def test_a_ringing_call_counts_in_full_until_it_has_settled(gate):
     probe = Probe(gate, settle="5s")
     probe.report(30, times=3)

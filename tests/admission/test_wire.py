@@ -21,6 +21,7 @@ def test_a_link_a_path_and_a_mix_give_the_loss_that_the_model_does(gate, live):
     mix = expect(gate.client.post("/v1/admission/check", json=terms | {"flows": [{"model": "call"}]}), 200)
     hop = expect(gate.route("p", ["thin"], "call"), 201)["hops"][0]
     assert mix["probability"] == hop["probability"] == pytest.approx(loss)
+    assert hop["measure"] == "loss"
     assert expect(gate.admit("thin", "second", "call"), 409)["measure"] == "loss"
 
 

@@ -35,7 +35,7 @@ def link_reply(view: LinkView) -> LinkReply:
     link, settings = view.link, view.link.settings
     return LinkReply(
         **_figures(link),
-        **settings.model_dump(include={"measure", "method", "background"}),
+        **settings.model_dump(include={"method", "background"}),
         name=link.name,
         capacity_bps=settings.capacity,
         buffer_bytes=settings.buffer_bytes,
@@ -86,6 +86,7 @@ def _figures(link: Link) -> dict[str, Any]:
     return {
         "probability": status.probability,
         "target": link.settings.target,
+        "measure": link.settings.measure,
         "utilization": status.utilization,
         "critical_time_scale_seconds": status.critical_time_scale_seconds,
         "flow_count": link.flow_count,

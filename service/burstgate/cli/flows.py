@@ -43,7 +43,7 @@ def admit(run: Run, link: str, flow: str, fields: Given, dry_run: bool) -> Repor
         ("Flow", f"{grant.count:,} of {grant.model} version {grant.version}"),
         ("Lease ends", words.instant(grant.expires_at) if grant.expires_at else "when it is released"),
         ("Flows on the link", f"{grant.flow_count:,}"),
-        *figure_rows(grant),
+        *figure_rows(grant, grant.measure),
     ]
     outcome = f"Would be {grant.outcome}" if dry_run else grant.outcome.capitalize()
     return Report(grant, f"{outcome}: {flow} on {link}.", [Table(rows)], grant.warnings)

@@ -47,13 +47,21 @@ Buffer = Annotated[
 Seconds = Annotated[
     float, _named(units.parse_seconds), _quantity("Seconds, or a time such as 500us, 5ms or 2min.", "5ms")
 ]
+_PERCENT = Annotated[str, Field(pattern="%$")]
+Share = Annotated[
+    float,
+    Field(ge=0, le=1),
+    NUMBER,
+    BeforeValidator(
+        units.without_percent, json_schema_input_type=Annotated[float, Field(ge=0, le=1)] | _PERCENT
+    ),
+]
 Target = Annotated[
     float,
     Field(gt=0, lt=1, description="The highest allowed P(Q > buffer), or loss.", examples=[1e-4, "0.1%"]),
     NUMBER,
     BeforeValidator(
-        units.without_percent,
-        json_schema_input_type=Annotated[float, Field(gt=0, lt=1)] | Annotated[str, Field(pattern="%$")],
+        units.without_percent, json_schema_input_type=Annotated[float, Field(gt=0, lt=1)] | _PERCENT
     ),
 ]
 Measure = Annotated[

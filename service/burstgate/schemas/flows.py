@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field
 from burstgate.errors import InvalidRequestError, LimitExceededError
 from burstgate.schemas.admission import DemandBody, Figures
 from burstgate.schemas.base import Instant, Name, Reply, Warnings
-from burstgate.schemas.fields import Seconds
+from burstgate.schemas.fields import Measure, Seconds
 from burstgate.schemas.vocabulary import Outcome
 
 MOST_PATH_LINKS = 32
@@ -77,6 +77,7 @@ class HopReply(Figures):
     """A link with the flow on it."""
 
     link: str
+    measure: Measure = "overflow"
     flow_count: int
     overcommitted: bool
     warnings: Warnings

@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, Wit
 from burstgate import units
 from burstgate.errors import InvalidRequestError, LimitExceededError
 from burstgate.schemas.base import Body, Instant, Reply
-from burstgate.schemas.fields import NUMBER, Seconds
+from burstgate.schemas.fields import NUMBER, Seconds, Share
 
 MOST_REPORT_BINS = 100_000
 _BIN_SECONDS = (1e-4, 3600.0)
@@ -74,7 +74,7 @@ class LiveSettings(Body):
     settle: Pause = Field(
         10.0, description="For so much measured time a new flow counts for all that it declared."
     )
-    least_share: Annotated[float, Field(ge=0, le=1), NUMBER] = Field(
+    least_share: Share = Field(
         0.5, description="Flows are never believed to send less than this share of what they declared."
     )
 

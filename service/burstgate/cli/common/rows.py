@@ -62,11 +62,11 @@ def model_report(document: dict[str, Any], headline: str = "") -> Report:
     return Report(document, headline, [Table(rows)], model.warnings)
 
 
-def figure_rows(figures: Figures, measure: str | None = None) -> list[Row]:
-    """How a link fares. A grant does not say which measure its link has."""
+def figure_rows(figures: Figures, measure: str) -> list[Row]:
+    """How a link fares."""
     return [
         (
-            words.capital(words.measured(measure)) if measure else "Overflow or loss",
+            words.capital(words.measured(measure)),
             f"{words.chance(figures.probability)}; the target is {words.chance(figures.target)}",
         ),
         ("Utilization", words.share(figures.utilization)),
