@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
 from itertools import product
@@ -104,9 +104,9 @@ def rows() -> Iterator[Row]:
     traces = public_traces()
     for profile in VIDEO:
         own = videos(profile.name, traces)
-        ways = (
-            {"trace": str, "collection": collection} if len(COLLECTIONS[profile.name]) > 1 else {"trace": str}
-        )
+        ways: dict[str, Callable[[str], str]] = {"trace": str}
+        if len(COLLECTIONS[profile.name]) > 1:
+            ways["collection"] = collection
         for way, part in ways.items():
             ratios = np.array(
                 [

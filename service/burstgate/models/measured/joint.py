@@ -47,7 +47,7 @@ def joint_quantiles(
 
     def quantiles(scale: float) -> Floats:
         if scale >= step:
-            return np.minimum(counted.at(scale / step), levels.max())
+            return counted.at(scale / step).clip(max=levels.max())
         around, burst = every_level, bursts.at(scale)
         if std := unseen.std(scale):
             around = _masses(_spread(every_level, std * _SCORES, step / scale, growth))
