@@ -9,6 +9,7 @@ from burstgate.models.depth import LEAST_BINS, RELIABLE_BINS
 from burstgate.models.measured import drift
 from burstgate.models.measured.joint import GROWTH, joint_quantiles
 from burstgate.models.measured.splits import Level, fit_levels
+from burstgate.models.measured.windows import running_sums
 from burstgate.numeric.arrays import Floats
 from burstgate.traffic import Trace
 from burstgate.warnings import BurstgateWarning
@@ -27,6 +28,7 @@ class DetailedCounters:
         self._counters, self._capture = counters, capture
         self._step = counters.bin_seconds / capture.bin_seconds
         self._check()
+        self._running = [(running_sums(each.bytes), _depth(each)) for each in (counters, capture)]
         self.bins = round(len(counters) * self._step)
         self.mean = float(counters.bytes.mean()) / self._step
 
@@ -58,7 +60,7 @@ class DetailedCounters:
     def drifts(self, depth: int) -> Floats:
         """The counters' drift. Within one of their steps, the capture's counts if it is greater."""
         steps = np.arange(depth + 1) - math.log2(self._step)
-        slow, fast = (drift.measure(each.bytes, _depth(each)) for each in (self._counters, self._capture))
+        slow, fast = (drift.measure(*each) for each in self._running)
         drifts: Floats = np.interp(steps, np.arange(len(slow)), slow)
         seen = min(len(fast), np.count_nonzero(steps < 0))
         drifts[:seen] = np.maximum(drifts[:seen], fast[:seen])
@@ -66,7 +68,7 @@ class DetailedCounters:
 
     def splits(self, depth: int) -> list[Level]:
         """Each level of the cascade is the nearest one that either trace shows."""
-        slow, fast = (fit_levels(each.bytes, _depth(each)) for each in (self._counters, self._capture))
+        slow, fast = (fit_levels(*each) for each in self._running)
         gain, first_slow = float(self._capture.bytes.mean()) / self.mean, round(math.log2(self._step))
         fast = [level.model_copy(update={"edges": [gain * edge for edge in level.edges]}) for level in fast]
         shown = dict(enumerate(fast[:first_slow])) | dict(enumerate(slow, first_slow))

@@ -19,18 +19,19 @@ _ROUND_OFF = 1e-7
 _COMMON, _RARE = np.searchsorted(LOG_ODDS, [3, 7])
 
 
-def measure(series: Floats, depth: int) -> Floats:
-    """The drift at 2^0 … 2^depth bins.
+def measure(running: Floats, depth: int) -> Floats:
+    """The drift at 2^0 … 2^depth bins, from a trace's running sums.
 
     Each quarter of the trace has a busy level: the sum that 1 % of its windows exceed. The drift is
     the standard deviation of the four levels over their mean, so it is close to 0 on steady traffic.
     """
-    bins = len(series)
-    running = np.append(0, np.cumsum(np.concatenate([series, series[: 1 << depth]])))
+    bins = len(running) - 1
+    step = (bins // _WINDOWS_WANTED) | 1
+    starts = running[:bins:step].copy()
+    running = np.append(running, running[-1] + running[1 : (1 << depth) + 1])
     drifts = np.zeros(depth + 1)
     for level in range(depth + 1):
-        scale, step = 1 << level, (bins // _WINDOWS_WANTED) | 1
-        sums = running[scale : scale + bins : step] - running[:bins:step]
+        sums = running[1 << level : (1 << level) + bins : step] - starts
         parts = sums[: len(sums) // _PARTS * _PARTS].reshape(_PARTS, -1)
         rank = int(parts.shape[1] * (1 - _BUSY_SHARE))
         busy = np.partition(parts, rank)[:, rank]

@@ -12,7 +12,7 @@ from burstgate.models.depth import LEAST_BINS, choose_depth
 from burstgate.models.measured import drift
 from burstgate.models.measured.detail import MOST_BINS, DetailedCounters
 from burstgate.models.measured.splits import Level, Splitter, fit_levels
-from burstgate.models.measured.windows import window_quantiles
+from burstgate.models.measured.windows import running_sums, window_quantiles
 from burstgate.models.tree import share_out, tree_chunks
 from burstgate.numeric.arrays import Floats
 from burstgate.queueing import empirical
@@ -59,14 +59,15 @@ class Measured(ScaledModel):
     @classmethod
     def fit(cls, trace: Trace, options: FitOptions) -> Fitted:
         depth, warnings = choose_depth(len(trace), options.scales)
+        running = running_sums(trace.bytes)
         model = cls(
             bin_seconds=trace.bin_seconds,
             mean=float(trace.bytes.mean()),
             scales=depth,
             bins=len(trace),
             quantiles=_rounded(window_quantiles(trace.bytes)),
-            drifts=np.round(drift.measure(trace.bytes, depth), 4).tolist(),
-            splits=fit_levels(trace.bytes, depth),
+            drifts=np.round(drift.measure(running, depth), 4).tolist(),
+            splits=fit_levels(running, depth),
         )
         return Fitted(model, (*warnings, *degenerate_trace(trace.bytes)))
 

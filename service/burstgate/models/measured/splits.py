@@ -48,18 +48,16 @@ class Level(Parameters):
         return self
 
 
-def fit_levels(series: Floats, depth: int) -> list[Level]:
-    """Count the splits of windows at every offset, finest level first."""
-    running = np.zeros(len(series) + 1)
-    np.cumsum(series, out=running[1:])
-    mean = running[-1] / len(series)
+def fit_levels(running: Floats, depth: int) -> list[Level]:
+    """From a trace's running sums, count the splits of windows at every offset, finest level first."""
+    mean = running[-1] / (len(running) - 1)
     return [_fit_level(running, 1 << level, mean) for level in range(depth)]
 
 
 def _fit_level(running: Floats, half: int, mean: float) -> Level:
     # An odd step visits every phase of traffic whose period is a power of two.
     step = max(len(running) // _PAIRS_WANTED, min(half // _STEPS_PER_HALF, len(running) // _LEAST_PAIRS)) | 1
-    start, middle, end = (running[k * half : len(running) - (2 - k) * half : step] for k in range(3))
+    start, middle, end = (running[k * half : len(running) - (2 - k) * half : step].copy() for k in range(3))
     parents, lefts = end - start, middle - start
     sizes = np.round(parents / (2 * half * mean), 6)
     if not (busy := sizes > 0).any():

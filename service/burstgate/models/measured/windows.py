@@ -4,6 +4,9 @@ Queues are filled by the highest few windows, so those are all found and sorted.
 a sample.
 """
 
+from functools import partial
+from itertools import groupby
+
 import numpy as np
 
 from burstgate.numeric.arrays import Floats
@@ -18,6 +21,13 @@ _STEPS_PER_WIDE_WINDOW = 128
 _Singles = np.typing.NDArray[np.float32]
 
 
+def running_sums(series: Floats) -> Floats:
+    """From 0, the sum of all bins so far. A window's sum is the difference of two."""
+    running = np.zeros(len(series) + 1)
+    np.cumsum(series, out=running[1:])
+    return running
+
+
 def window_quantiles(series: Floats) -> Floats:
     """As ``empirical.window_quantiles``, which a short series is left to."""
     bins = len(series)
@@ -28,11 +38,13 @@ def window_quantiles(series: Floats) -> Floats:
     # Places at even distances would see only some phases of periodic traffic.
     places = (np.arange(_SAMPLED) + np.random.default_rng(0).random(_SAMPLED)) / _SAMPLED
     rows = []
-    for scale in empirical.sample_scales(bins).astype(int).tolist():
-        step = _step(scale, bins)
-        starts = running[:bins:step]
-        sums = np.subtract(running[scale : scale + bins : step], starts, out=room[: len(starts)])
-        rows.append(_quantiles(sums, survival, places) / scale)
+    for step, scales in groupby(
+        empirical.sample_scales(bins).astype(int).tolist(), partial(_step, bins=bins)
+    ):
+        starts = np.ascontiguousarray(running[:bins:step])
+        for scale in scales:
+            sums = np.subtract(running[scale : scale + bins : step], starts, out=room[: len(starts)])
+            rows.append(_quantiles(sums, survival, places) / scale)
     return empirical.around_one(np.array(rows))
 
 
@@ -60,7 +72,7 @@ def _quantiles(sums: _Singles, survival: Floats, places: Floats) -> Floats:
 
 def _at(ordered: _Singles, ranks: Floats) -> Floats:
     """The values at ranks that need not be whole."""
-    ranks = np.clip(ranks, 0, len(ordered) - 1)
+    ranks = np.minimum(np.maximum(ranks, 0), len(ordered) - 1)
     below, above = ordered[np.array([ranks, np.ceil(ranks)], int)].astype(float)
     values: Floats = below + (above - below) * (ranks % 1)
     return values
