@@ -185,6 +185,8 @@ def test_a_live_link_of_calls_takes_reports(api, name):
     live = api.link(name).live
     assert (live.state, live.measured_bps, live.declared_bps) == ("fresh", pytest.approx(1e6), 856_000)
     assert api.history(name).points[0].start == start
+    with pytest.raises(errors.InvalidRequestError, match=r"bytes\.1 .* finite"):
+        api.report(name, start=start.timestamp() + 2, bytes=np.array([1250, np.nan]))
 
 
 def test_a_replay_loses_what_the_buffer_cannot_hold(api, name):

@@ -1,6 +1,7 @@
 """One exchange with the service: the only part that differs between the two clients."""
 
 import asyncio
+import json
 import time
 from collections.abc import AsyncIterator, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -41,14 +42,19 @@ class Call:
     """Whether the service reads or analyses a whole trace before it answers."""
 
     def options(self, timeout: httpx.Timeout) -> dict[str, Any]:
-        """The arguments for httpx, but for an upload's content."""
+        """The arguments for httpx, but for the content."""
         headers = {}
         if self.upload:
             headers["Content-Type"] = "application/octet-stream"
             if self.upload.size is not None:
                 headers["Content-Length"] = str(self.upload.size)
-        body = None if self.body is None else _given(self.body)
-        return {"params": _given(self.query), "json": body, "headers": headers, "timeout": timeout}
+        elif self.body is not None:
+            headers["Content-Type"] = "application/json"
+        return {"params": _given(self.query), "headers": headers, "timeout": timeout}
+
+    def encoded_body(self) -> bytes | None:
+        """A NaN is sent as it is, so that the service's error names the field."""
+        return None if self.body is None else json.dumps(_given(self.body), separators=(",", ":")).encode()
 
 
 class Wire(Protocol):
@@ -63,7 +69,7 @@ class BlockingWire:
     http: httpx.Client
 
     async def exchange(self, call: Call, timeout: httpx.Timeout) -> httpx.Response:
-        content = call.upload.pieces() if call.upload else None
+        content = call.upload.pieces() if call.upload else call.encoded_body()
         with self.http.stream(call.method, call.path, content=content, **call.options(timeout)) as response:
             if call.download and response.is_success:
                 for piece in response.iter_bytes():
@@ -83,7 +89,7 @@ class AsyncWire:
     http: httpx.AsyncClient
 
     async def exchange(self, call: Call, timeout: httpx.Timeout) -> httpx.Response:
-        content = _on_threads(call.upload.pieces()) if call.upload else None
+        content = _on_threads(call.upload.pieces()) if call.upload else call.encoded_body()
         async with self.http.stream(
             call.method, call.path, content=content, **call.options(timeout)
         ) as response:
