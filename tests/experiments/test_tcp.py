@@ -84,7 +84,7 @@ def test_a_shorter_round_trip_takes_the_larger_share():
     assert found.fairness == pytest.approx((near + far) ** 2 / 2 / (near**2 + far**2))
 
 
-def test_red_shortens_the_queue_and_ends_the_lockstep_of_drop_tail():
+def test_red_shortens_the_queue_and_neither_queue_puts_senders_in_lockstep():
     def correlation(found):
         return np.corrcoef([each.window_bytes[200:] for each in found.series.windows])[
             np.triu_indices(4, 1)
@@ -92,9 +92,11 @@ def test_red_shortens_the_queue_and_ends_the_lockstep_of_drop_tail():
 
     link = {"capacity": "20Mbps", "buffer": "150kB", "duration": 200}
     senders = {"count": 4, "delayed_acks": False}
-    tail, red = run(senders, **link), run(senders, red={"min": "30kB", "max": "120kB"}, **link)
+    early = {"min": "30kB", "max": "120kB", "probability": "10%"}
+    tail, red = run(senders, **link), run(senders, red=early, **link)
     assert red.mean_delay_seconds < tail.mean_delay_seconds / 2
-    assert correlation(red) < 0.2 < 0.4 < correlation(tail)
+    # ns-3 gives at most 0.12 for either.
+    assert max(correlation(red), correlation(tail)) < 0.25
 
 
 def test_calls_suffer_in_a_shared_queue_and_wait_one_packet_in_their_own():

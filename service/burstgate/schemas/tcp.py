@@ -2,11 +2,12 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from burstgate.schemas.base import Result, Warnings
 from burstgate.schemas.fields import NOT_EMPTY, NUMBER, Buffer, Capacity, Seconds, Size, Target
 from burstgate.schemas.options import Options
+from burstgate.units import without_percent
 
 PACKET_BYTES = 1500
 PAYLOAD_BYTES = 1448
@@ -48,8 +49,8 @@ class Red(Options):
     """Random early detection: drops become likelier as the average queue grows."""
 
     min: Size = Field(description="The average queue at which drops begin.")
-    max: Size = Field(description="The average queue from which every packet is dropped.")
-    probability: Annotated[float, Field(gt=0, le=1), NUMBER] = Field(
+    max: Size = Field(description="The average queue from which all is dropped. It may exceed the buffer.")
+    probability: Annotated[float, Field(gt=0, le=1), NUMBER, BeforeValidator(without_percent)] = Field(
         default=0.1, description="Of a drop, just below `max`."
     )
     weight: Annotated[float, Field(gt=0, le=1), NUMBER] = Field(

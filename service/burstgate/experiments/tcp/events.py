@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from burstgate.experiments.tcp.bottleneck import send_open_loop, send_tcp, waiting_bytes
 from burstgate.experiments.tcp.connection import NOTHING, next_to_send, receive, run_timers
-from burstgate.experiments.tcp.state import NEVER, Bottleneck, Marks
+from burstgate.experiments.tcp.state import NEVER, Bottleneck, Marks, Record
 from burstgate.numeric.arrays import Floats
 from burstgate.numeric.compiled import compilable
 from burstgate.queueing.packet_queue import DROPPED
@@ -55,14 +55,25 @@ def advance(
                 break
             left = send_tcp(neck, tcp.group, now, rng)
             if left != DROPPED:
-                # Without a little jitter, senders lock to the phase of a full queue and some never lose.
-                jitter = (rng.random() - 0.5) * min(PACKET_BYTES / link.bytes_per_second, tcp.rtt)
-                heapq.heappush(events, (left + tcp.rtt + jitter, sender, float(number), now))
+                arrival = left + _round_trip(tcp, left, PACKET_BYTES / link.bytes_per_second, rng)
+                heapq.heappush(events, (arrival, sender, float(number), now))
         # Timers are mostly put off, so only one that comes earlier gets an event of its own.
         due = min(tcp.resend_at, tcp.ack_at, tcp.start_at)
         if due < tcp.wake_at:
             tcp.wake_at = due
             heapq.heappush(events, (due, sender, TIMER, now))
+
+
+@compilable
+def _round_trip(tcp: Record, left: float, packet_seconds: float, rng: np.random.Generator) -> float:
+    """With a little jitter, without which senders lock to the phase of a full queue and some never lose.
+
+    Packets that leave back to back share their jitter, so that their acknowledgements keep the link's pace.
+    """
+    if left - tcp.last_left > 1.5 * packet_seconds:
+        tcp.jitter = (rng.random() - 0.5) * min(packet_seconds, tcp.rtt)
+    tcp.last_left = left
+    return float(tcp.rtt + tcp.jitter)
 
 
 @compilable

@@ -26,7 +26,7 @@ CONNECTION = _record(
     # Congestion control
     "window threshold peak_window reno_window epoch_start time_to_peak round_least_rtt "
     # The round trip, as measured, and the timers
-    "least_rtt smooth_rtt rtt_variation timeout resend_at ack_at start_at wake_at "
+    "jitter last_left least_rtt smooth_rtt rtt_variation timeout resend_at ack_at start_at wake_at "
     # The receiver, and the totals
     "echo started_at transfer_seconds",
     "group cubic packets_per_ack receive_window first_mark "
