@@ -25,7 +25,7 @@ def _no_truth_value(value: object) -> object:
 
 def _not_empty(values: tuple[object, ...]) -> tuple[object, ...]:
     if not values:
-        raise ValueError("give at least one, or leave the field out")
+        raise ValueError("the list is empty, so give at least one item")
     return values
 
 
