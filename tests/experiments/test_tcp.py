@@ -110,7 +110,7 @@ def test_calls_suffer_in_a_shared_queue_and_wait_one_packet_in_their_own():
 
 
 def test_doubtful_runs_are_named():
-    assert codes(run({"count": 16})) == {"small_windows"}
+    assert codes(run({"count": 16})) == codes(run(buffer="3kB")) == {"small_windows"}
     assert codes(run(duration=2)) == {"short_run"}
     starved = run(open_loop=calls(60), priority=True)
     assert ("overload" in codes(starved), starved.goodput_bps < 1e4) == (True, True)

@@ -21,6 +21,7 @@ from burstgate.schemas.tcp import (
 from burstgate.warnings import BurstgateWarning
 
 _MOST_TRUSTED_LOSS = 0.05
+_LEAST_TRUSTED_BUFFER_PACKETS = 6
 _LEAST_ROUND_TRIPS = 100
 
 
@@ -110,6 +111,12 @@ def _warnings(
         detail = (
             f"TCP loses {tcp.loss_ratio:.1%}, so its windows hold only a few packets. That is beyond this "
             "model: real hosts may lose three times as much. Use fewer senders, or a larger buffer."
+        )
+        warnings.append(BurstgateWarning("small_windows", detail))
+    elif options.buffer.size(options.capacity) < _LEAST_TRUSTED_BUFFER_PACKETS * PACKET_BYTES:
+        detail = (
+            f"The buffer holds fewer than {_LEAST_TRUSTED_BUFFER_PACKETS} packets. That is beyond this "
+            "model: real hosts send in bursts, and may get a quarter of this goodput. Use a larger buffer."
         )
         warnings.append(BurstgateWarning("small_windows", detail))
     round_trips = seconds / (max(group.rtt for group in options.senders) + tcp.mean_delay_seconds)
