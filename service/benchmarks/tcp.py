@@ -1,7 +1,7 @@
 """The TCP simulator beside ns-3: goodput, loss and speed. It needs g++ and Debian's libns3-dev.
 
 ``rows`` tries random cases from within the grid. ``python -m benchmarks.tcp [reno|cubic]`` prints the whole
-grid, which takes some minutes.
+grid, which takes some minutes. With ``linux`` added, the peer is this machine's TCP, for drop-tail only.
 """
 
 import itertools
@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ from burstgate.schemas.tcp import PACKET_BYTES, CongestionControl
 _MODULES = ("core", "network", "internet", "point-to-point", "applications", "traffic-control")
 _SECONDS = 30
 _RANDOM_CASES = 12
+_LINUX_CASES_AT_ONCE = 6
 _LONE_SENDER_SEEDS = 3
 """How a lone sender's slow start ends moves its goodput by a tenth, in either simulator."""
 
@@ -81,22 +83,36 @@ def compare(cases: list[Case]) -> Iterator[tuple[Figures, Figures]]:
 
 
 def rows() -> Iterator[Row]:
-    found = list(compare(list(random_cases())))
+    cases = list(random_cases())
+    found = list(compare(cases))
     ours, theirs = (_RANDOM_CASES / sum(each.seconds for each in side) for side in zip(*found, strict=True))
     yield Row("TCP: speed", ours, "ns-3", theirs, "cases/s", at_least=30)
-    work = "TCP: goodput within 8 % of ns-3, and loss within a factor of 2"
-    yield Row(work, sum(_agree(*pair) for pair in found), "all", len(found), "cases", at_least=1)
+    # The CUBIC of ns-3 3.37 lacks the RFC's Reno-friendly growth, and is far from Linux's: it sets no target.
+    for algorithm, least in (("reno", 1), ("cubic", None)):
+        agreeing = [
+            _agree(*pair) for case, pair in zip(cases, found, strict=True) if case.algorithm == algorithm
+        ]
+        work = f"TCP, {algorithm}: goodput within 8 % of ns-3, and loss within a factor of 2"
+        yield Row(work, sum(agreeing), "all", len(agreeing), "cases", at_least=least)
+
+
+def compare_with_linux(cases: list[Case]) -> Iterator[tuple[Figures, Figures]]:
+    """Our figures and those of this machine's TCP, which runs in real time and so several cases at once."""
+    with ThreadPoolExecutor(_LINUX_CASES_AT_ONCE) as pool:
+        theirs = list(pool.map(_linux, cases))
+    return zip([_ours(case, 1) for case in cases], theirs, strict=True)
 
 
 def main() -> None:
     """Print each case of the grid."""
-    cases, agreeing = grid("cubic" if "cubic" in sys.argv else "reno"), 0
-    print(*Case._fields, "goodput / ns-3's", "loss", "ns-3's", "times as fast", "agree", sep=" | ")
-    for case, (ours, theirs) in zip(cases, compare(cases), strict=True):
+    cases, agreeing, peer = grid("cubic" if "cubic" in sys.argv else "reno"), 0, compare
+    if "linux" in sys.argv:
+        cases, peer = [case for case in cases if not case.red], compare_with_linux
+    print(*Case._fields, "goodput / the peer's", "loss", "the peer's", "agree", sep=" | ")
+    for case, (ours, theirs) in zip(cases, peer(cases), strict=True):
         agreeing += _agree(ours, theirs)
         shares = np.round([ours.goodput_bps / theirs.goodput_bps, ours.loss_ratio, theirs.loss_ratio], 4)
-        speed = round(theirs.seconds / ours.seconds)
-        print(*case, *shares, speed, _agree(ours, theirs), sep=" | ", flush=True)
+        print(*case, *shares, _agree(ours, theirs), sep=" | ", flush=True)
     print(f"{agreeing} of {len(cases)} agree")
 
 
@@ -116,6 +132,14 @@ def _ns3(program: Path, case: Case, seed: int) -> Figures:
     red = (link.red.min, link.red.max, link.red.probability) if link.red else (0, 0, 0)
     arguments = case.algorithm, case.senders, link.capacity, case.rtt, link.buffer.bytes, _SECONDS, *red, seed
     return Figures(*map(float, subprocess.check_output([program, *map(str, arguments)]).split()))
+
+
+def _linux(case: Case) -> Figures:
+    link = case.options()
+    arguments = case.algorithm, case.senders, link.capacity, case.rtt, link.buffer.bytes, _SECONDS
+    command = ["unshare", "--net", sys.executable, "-m", "benchmarks.tcp_linux", *map(str, arguments)]
+    goodput, loss = map(float, subprocess.check_output(command).split())
+    return Figures(goodput, loss, _SECONDS)
 
 
 if __name__ == "__main__":

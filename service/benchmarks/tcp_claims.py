@@ -28,6 +28,12 @@ def hurst(trace: Trace) -> float:
     return whittle(trace.bytes[len(trace) // 10 :]).value or np.nan
 
 
+def variation(trace: Trace) -> float:
+    """The bins' standard deviation as a share of their mean, after the first tenth of a run."""
+    bins = trace.bytes[len(trace) // 10 :]
+    return float(bins.std() / bins.mean())
+
+
 def _runs(**options: Any) -> list[tuple[TcpSimulation, Trace]]:
     return [simulate_tcp(TcpOptions(capacity=20e6, buffer=150e3, **options), seed=seed) for seed in _SEEDS]
 
@@ -45,13 +51,13 @@ def synchronisation() -> None:
 
 def long_memory() -> None:
     """Whether the arrivals keep the Hurst parameter that the sizes of the files imply."""
-    print("file sizes | their H | senders | utilization | H of the arrivals, in bins of 10 s")
+    print("file sizes | their H | senders | utilization | H of the arrivals, in bins of 10 s | std / mean")
     for shape, count in (*itertools.product((1.2, 1.6, 3), (20, 150)), (None, 10)):
         files = {"size": 100e3, "pause": 4, "shape": shape} if shape else None
         runs = _runs(senders=[{"count": count, "rtt": 0.06, "transfers": files}], duration=10_000, bin=10)
-        figures = [(found.utilization, hurst(trace)) for found, trace in runs]
+        figures = [(found.utilization, hurst(trace), variation(trace)) for found, trace in runs]
         setting = f"Pareto {shape}" if shape else "endless", max((3 - (shape or 2)) / 2, 0.5), count
-        print(*setting, *np.mean(figures, axis=0).round(2), sep=" | ", flush=True)
+        print(*setting, *np.mean(figures, axis=0).round(3), sep=" | ", flush=True)
 
 
 if __name__ == "__main__":
