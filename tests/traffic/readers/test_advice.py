@@ -137,10 +137,20 @@ def test_tshark_has_its_fields_deep_down(read, wrap):
 @pytest.mark.parametrize(
     "write", [lambda seconds: f"0:00:{seconds:09.6f}", lambda seconds: f"{seconds * 1000:.6f} ms"]
 )
-def test_ffprobe_may_print_for_people(read, write):
+@pytest.mark.parametrize("unit", ["Kibyte", "Ki"])
+def test_ffprobe_may_print_for_people(read, write, unit):
     content = "".join(
-        f"[PACKET]\ndts_time={write((row - 2) / 25)}\nsize={n / 1024:.6f} Kibyte\n[/PACKET]\n"
+        f"[PACKET]\ndts_time={write((row - 2) / 25)}\nsize={n / 1024:.6f} {unit}\n[/PACKET]\n"
         for row, n in enumerate(BYTES)
     )
     trace = read(content).trace
     assert (trace.bytes.tolist(), trace.bin_seconds) == (BYTES, 0.04)
+
+
+def test_ffprobe_escapes_the_colons_of_its_ini_form(read):
+    content = "".join(
+        f"[packets.packet.{row}]\ndts_time=0\\:00\\:{row / 25:09.6f}\nsize={n}\n\n"
+        for row, n in enumerate(BYTES)
+    )
+    trace = read(content).trace
+    assert (trace.bytes, trace.bin_seconds) == (pytest.approx(BYTES), 0.04)

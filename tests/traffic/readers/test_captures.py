@@ -72,6 +72,16 @@ def test_an_interface_is_picked_by_name_or_number(read):
         read(TWO_INTERFACES, interface="eth9")
 
 
+def test_copies_on_interfaces_of_one_name_are_told_apart_by_number(read):
+    content = section() + interface("eth0") * 2
+    for row in range(40):
+        frame = bytes(12) + b"\x08\x00" + struct.pack(">BBHH16x", 0x45, 0, 100, row)
+        for number in (0, 1):
+            content += files.block(6, struct.pack("<5I", number, 0, row * 10**4, len(frame), 100) + frame)
+    assert "'0', '1'" in files.said(read(content), "duplicate_packets")
+    assert read(content, interface=1).trace.bytes.sum() == 4000
+
+
 def test_old_and_simple_packet_blocks_are_counted(read):
     old = files.block(2, struct.pack("<HH4I", 0, 7, 0, 2_000_000, 0, 300))
     simple = files.block(3, struct.pack("<I", 50))

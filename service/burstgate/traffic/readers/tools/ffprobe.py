@@ -69,7 +69,7 @@ def text_table(text: Text, intake: Intake) -> Table:
     elif re.search(r"\|\w+=", content[:8192]):
         records = re.findall(r"(?m)^(?:packet\||frame\||\w+=).*", content)
     else:
-        return _table(_records_by_line(content))
+        return _table(_records_by_line(content.replace("\\:", ":")))
     return _table(dict(_FIELD.findall(record)) for record in records)
 
 
@@ -118,6 +118,8 @@ def _table(listing: Iterable[dict[str, Any]]) -> Table:
         if any(record.get(name, "N/A") != "N/A" for record in records)
     ]
     columns = [[record.get(name) for record in records] for name in names]
+    if any(str(cell).endswith(("K", "M", "i")) for cell in columns[0]):  # -prefix leaves out the unit.
+        columns[0] = [f"{cell}B" for cell in columns[0]]
     if time in names:
         columns[1] = [_seconds(cell) for cell in columns[1]]
     table = table_of(names, columns, {"format": "ffprobe"}, Hints(value_column=0, decimal="point"))

@@ -1,6 +1,7 @@
 """The pcapng format, as in Tuexen and others, "PCAP Now Generic (pcapng) Capture File Format"."""
 
 import struct
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 
@@ -67,6 +68,7 @@ class _Pass:
         self.order = "<"
         self.section: list[Interface] = []
         self.known: dict[Interface, None] = {}
+        self.names: Counter[str] = Counter()
         self.heard: dict[Interface, None] = {}
         self.descriptions = self.untimed = 0
         self.latest: int | None = None
@@ -131,6 +133,7 @@ class _Pass:
                 self.section.append(Interface.parse(block, order, len(self.section)))
             except ValueError as error:
                 raise self.feed.damaged(str(error)) from error
+            self.names[self.section[-1].name] += self.section[-1] not in self.known
             self.known[self.section[-1]] = None
         self.feed.at += length
         return True
@@ -164,9 +167,8 @@ class _Pass:
             if untimed[own].any():
                 times = self._borrow_times(times, untimed[own])
             self.heard[interface], self.latest = None, int(times[-1])
-            chosen = self.places.chosen(
-                interface.link, interface.label, data, starts[own], self.order, times, index
-            )
+            place = str(number) if self.names[interface.name] > 1 else interface.label
+            chosen = self.places.chosen(interface.link, place, data, starts[own], self.order, times, index)
             yield Packets(times[chosen], sizes[own][chosen], clock=interface)
 
     def _borrow_times(self, times: Ints, untimed: np.typing.NDArray[np.bool_]) -> Ints:
