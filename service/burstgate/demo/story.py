@@ -44,7 +44,7 @@ class Story:
         self._client, self._rng = client, np.random.default_rng(seed)
         self._recordings = {}
         for name, (options, _) in _FLOWS.items():
-            client.put_model(name, profile=name, **options)
+            client.put_model(name, {"profile": name, **options})
             self._recordings[name] = _recording(name, options, seed)
         live = {"bin": 1 / _BINS_A_SECOND, "settle": "2s"}
         client.put_link(LINK, capacity=CAPACITY_BPS, buffer=BUFFER, target=TARGET, measure="loss", live=live)
