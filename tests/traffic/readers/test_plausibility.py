@@ -22,6 +22,15 @@ def test_a_garbage_reading_loses_no_bytes(read, name, run, start, wrong):
     assert "Line 32" in said(reading, "implausible_values")
 
 
+@pytest.mark.parametrize("offset", [-9 * 10**11, 10**14])
+def test_nor_does_a_long_run_of_another_counters_readings(read, offset):
+    readings = TOTALS + 10**12
+    readings[30:45] += offset
+    reading = read(timed(readings))
+    assert (reading.trace.bytes.sum(), len(reading.trace)) == (pytest.approx(RISES.sum()), len(RISES))
+    assert "Line 32" in said(reading, "implausible_values")
+
+
 @pytest.mark.parametrize("row", [1, 40, 80])
 def test_a_counter_that_jumps_ahead_loses_only_that_step(read, row):
     reading = read(timed(TOTALS + 5 * 10**12 * (np.arange(81) >= row) + 9))

@@ -30,6 +30,8 @@ def flows_by_second():
         ("ts,duration", lambda start, length: (EPOCH + start / 10, length / 10)),
         ("first,duration_ms", lambda start, length: (EPOCH + start / 10, length * 100)),
         ("start,end", lambda start, length: (EPOCH + start / 10, EPOCH + (start + length) / 10)),
+        ("sTime,eTime", lambda start, length: (EPOCH + start / 10, EPOCH + (start + length) / 10)),
+        ("acctstarttime,acctsessiontime", lambda start, length: (EPOCH + start / 10, length / 10)),
         ("end_time,dur", lambda start, length: (EPOCH + (start + length) / 10, length / 10)),
         ("Rel Start,Duration", lambda start, length: (start / 10, length / 10)),
         ("flowStartMilliseconds,dur", lambda start, length: (EPOCH * 1000 + start * 100, length / 10)),
@@ -175,3 +177,41 @@ def test_an_unknown_version_is_refused(read, write, at):
     content = write(PACKETS)
     with pytest.raises(UnreadableTraceError, match="version 3"):
         read(content[:at] + b"\3" + content[at + 1 :])
+
+
+def test_flows_that_are_logged_by_the_minute_are_no_series(read):
+    starts = [EPOCH + 60 * minute for minute in range(8) for _ in range(minute + 2)]
+    rows = [(start, start + 60, f"192.0.2.{row}", 60_000) for row, start in enumerate(starts)]
+    trace = read(table("start,end,dstaddr,bytes", rows), bin=60).trace
+    assert trace.bytes == pytest.approx(60_000 * np.arange(2, 10))
+
+
+def test_the_length_of_a_flows_packets_is_in_bytes(read):
+    rows = [(EPOCH + start / 10, length / 10, 3, n) for start, length, n in FLOWS]
+    trace = read(table("Timestamp,Flow Duration,in_if,Total Length of Fwd Packets", rows)).trace
+    assert trace.bytes == pytest.approx(flows_by_second())
+
+
+def test_labels_that_take_turns_at_their_own_levels_are_series(read):
+    def polled(levels):
+        cells = [f"{'ab'[row % 2]},{levels[row % 2] + row % 7}" for row in range(80)]
+        return timed(cells, 30, "time,who,bps")
+
+    with pytest.raises(AmbiguousTraceError, match="'a', 'b'"):
+        read(polled([8000, 100]))
+    assert read(polled([8000, 100]), series="a").trace.mean_bps == pytest.approx(8003, abs=1)
+    assert len(read(polled([8000, 8000])).trace) == 80
+
+
+def test_a_total_among_the_series_is_not_added_to_them(read):
+    shares = {"lan": 1, "wan": 2, "Total": 3}
+    rows = [(60 * row, name, n * share) for row, n in enumerate(AMOUNTS) for name, share in shares.items()]
+    for options in ({}, {"series": "all"}):
+        with pytest.raises(BurstgateError) as refusal:
+            read(table("time,iface,bytes", rows), **options)
+        assert refusal.value.facts["choices"] == list(shares)
+
+
+def test_a_counters_rise_in_one_direction_is_no_gap_in_time(read):
+    with pytest.raises(AmbiguousTraceError, match="'in_delta', 'out_delta'"):
+        read(timed([f"{n},5" for n in AMOUNTS], header="time,in_delta,out_delta"))

@@ -298,3 +298,8 @@ def test_row_numbers_that_the_header_leaves_out_do_not_shift_it(read):
 def test_a_second_table_is_not_read_as_more_of_the_first(read):
     with pytest.raises(UnreadableTraceError, match="Line 14 starts another table, with 'Mbps'"):
         read(CLEAN + CLEAN.replace("bytes", "Mbps"))
+
+
+def test_a_remark_with_as_many_words_as_columns_is_no_header(read):
+    content = "# base timestamp: 0\n" + "".join(f"{row} + {n}\n" for row, n in enumerate(AMOUNTS))
+    assert read(content).trace.bytes.tolist() == AMOUNTS

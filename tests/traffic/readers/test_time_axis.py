@@ -1,5 +1,7 @@
 """Times that are not what they seem: gaps, day numbers, a clock that steps back, steps of several lengths."""
 
+from datetime import UTC, datetime
+
 import numpy as np
 import pytest
 
@@ -126,12 +128,13 @@ def test_exports_that_overlap_have_repeats(read):
     [
         [3600] * 24 + [300] * 200,
         [3600] * 4 + [60] * 100,
+        [3600] * 2 + [300] * 24,
         [3600] * 100 + [300] * 120,
         [3600] * 200 + [300] * 24,
         [60] * 100 + [120] * 30,
         [86400] * 40 + [7200] * 48 + [1800] * 48 + [300] * 48,
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_rows_of_several_resolutions_keep_their_bytes_and_their_time(read, name, steps):
     rates = np.random.default_rng(0).integers(1000, 2000, len(steps))
@@ -152,3 +155,47 @@ def test_dates_may_be_split_into_columns(read, name, form):
     rows = [(2024, 2, 28 + hour // 24, form.format(hour % 24), n) for hour, n in enumerate(AMOUNTS, 20)]
     trace = read(table(f"year,month,day,{name},bytes", rows)).trace
     assert (trace.bytes.tolist(), trace.bin_seconds) == (AMOUNTS, 3600)
+
+
+@pytest.mark.parametrize(
+    ("form", "step"),
+    [("%Y%m%d%H", 3600), ("%y%m%d%H%M", 300), ("%y%m%d%H%M%S", 10), ("%H%M%S", 600), ("%Y%m%d%H%M", 300)],
+)
+@pytest.mark.parametrize("start", [EPOCH, 1331301600])
+def test_dates_that_pass_for_numbers_show_by_their_leaps(read, form, step, start):
+    rows = [(datetime.fromtimestamp(start + step * row, UTC).strftime(form), 7) for row in range(100)]
+    reading = read(table("time,bytes", rows))
+    assert (reading.trace.bytes.tolist(), reading.trace.bin_seconds) == ([7] * 100, step)
+
+
+@pytest.mark.parametrize("start", [120000, 2024030900])
+def test_numbers_that_tick_evenly_are_no_dates(read, start):
+    assert read(table("time,bytes", enumerate(AMOUNTS, start))).trace.bin_seconds == 1
+
+
+@pytest.mark.parametrize("seconds_before_1970", [11644473600, 62135596800], ids=["Windows", ".NET"])
+def test_ticks_of_100_ns_are_known_by_their_size(read, seconds_before_1970):
+    rows = [(time // 100 + seconds_before_1970 * 10**7, size) for time, size in PACKETS]
+    reading = read(table("time,length", rows), bin="10ms")
+    assert reading.trace.bytes.tolist() == binned(PACKETS, 10**7)
+    assert "100 ns" in said(reading, "time_unit_assumed")
+
+
+@pytest.mark.parametrize("day", [739320, 2460379.5], ids=["MATLAB", "Julian"])
+def test_other_day_numbers_are_asked_about(read, day):
+    content = table("time,bytes", [(f"{day + row / 24:.8f}", n) for row, n in enumerate(AMOUNTS)])
+    with pytest.raises(AmbiguousTraceError, match="time_unit"):
+        read(content)
+    assert read(content, time_unit="d").trace.bin_seconds == 3600
+
+
+def test_a_clock_that_is_set_after_booting_adds_no_decades(read):
+    rows = [(60 * row + EPOCH * (row > 20), 10**9 + 600 * row) for row in range(100)]
+    reading = read(table("time,ifHCInOctets", rows))
+    assert reading.trace.bytes.tolist() == [600] * 99
+    assert "leaps" in said(reading, "uneven_times")
+
+
+def test_milliseconds_with_fractions_do_not_pass_for_seconds_unnoticed(read):
+    assert "far apart" in said(read(with_gaps("iat", SINCE_PREVIOUS, 1e6), bin=1), "time_unit_assumed")
+    assert not read(with_gaps("iat", SINCE_PREVIOUS), bin=1).warnings

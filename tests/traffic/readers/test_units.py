@@ -5,7 +5,7 @@ import json
 import pytest
 
 from burstgate.errors import AmbiguousTraceError, UnreadableTraceError
-from tests.support.traffic_files import EPOCH, codes, timed
+from tests.support.traffic_files import AMOUNTS, EPOCH, codes, timed
 
 ROWS = [[EPOCH, 8], [EPOCH + 60, 4], [EPOCH + 120, 6]]
 
@@ -126,3 +126,14 @@ def test_a_unit_given_once_holds_for_the_rows_below(read):
 def test_a_column_of_units_cannot_mix_amounts_and_rates(read):
     with pytest.raises(UnreadableTraceError, match="Line 3 has 'Mbps' in column 'unit'"):
         read(timed(["8,kB", "4,Mbps", "6,kB"], header="time,value,unit"))
+
+
+def test_the_name_of_a_metric_does_not_say_that_its_values_are_sums(read):
+    content = timed(AMOUNTS, header="time,value")
+    assert codes(read(f"# target: sw1.if_octets.rx\n{content}")) == {"unit_assumed"}
+    assert not read(f"# Traffic in bytes\n{content}").warnings
+
+
+def test_dstat_is_known_below_other_lines(read):
+    content = 'Office\n"Dstat 0.7.4 CSV output"\n' + timed(AMOUNTS, 5, "epoch,recv")
+    assert read(content).trace.bytes.tolist() == [5 * n for n in AMOUNTS]

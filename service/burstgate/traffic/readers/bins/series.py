@@ -24,6 +24,8 @@ _LONGEST_UNEVEN = 5
 _SHORTEST_STRETCH, _SHORTEST_POLL = 8, 1 / 600
 # In seconds. A faster beat is more likely a stream's frames, and a slower one a scheduled job.
 _FASTEST_REFRESH, _SLOWEST_REFRESH = 0.2, 60
+# In seconds: five years. No counter runs on unwatched for so long.
+_CLOCK_SET = 5 * 365 * 86400
 _REPEAT_FATES = {
     "keep": "each is kept as a step of its own",
     "sum": "rows with the same time are added",
@@ -197,6 +199,12 @@ def _between_readings(
     lengths = np.diff(at).astype(float)
     if spacing and times is not None:
         lengths = np.maximum(np.diff(times), 1) / spacing.step
+        leap = int(np.argmax(lengths))
+        seconds = lengths[leap] * spacing.step / NANOSECONDS
+        if seconds > _CLOCK_SET and spacing.is_regular and 0 < leap < len(lengths) - 1:
+            detail = f"The clock leaps {spoken(seconds)} ahead, as when first set: that counts as one step."
+            intake.warn("uneven_times", detail)
+            lengths[leap] = 1
         _warn_of_unevenness(lengths, spacing, intake)
         if spacing.is_regular:
             lengths = np.where(_in_faster_stretch(lengths), lengths, np.maximum(np.rint(lengths), 1))
@@ -250,6 +258,7 @@ def _in_slower_stretch(steps: Floats) -> NDArray[np.bool_]:
     slower = (steps > 1.4) & (
         in_steady_runs(steps, _SHORTEST_STRETCH) | (in_steady_runs(steps, 3) & (steps > 4.5))
     )
+    slower[:2] |= len(steps) > 2 and steps[0] == steps[1] > 4.5
     # The last of a run may be cut short by the first finer row.
     slower[1:] |= slower[:-1] & (steps[1:] > 1.4) & (steps[1:] < steps[:-1])
     return np.asarray(slower)

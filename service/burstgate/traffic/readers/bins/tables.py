@@ -48,15 +48,12 @@ def read_packets(reader: RowReader, first: Rows, unit: Unit) -> Result:
     intake, table, columns = reader.intake, reader.table, reader.columns
     assert reader.times is not None
     assert first.times is not None
-    if (
-        reader.times.assumed
-        and not (first.times % NANOSECONDS).any()
-        and "time_unit_assumed" not in intake.warnings
-    ):
-        intake.warn(
-            "time_unit_assumed",
-            "The times are whole numbers, read as seconds: set time_unit if they are not.",
-        )
+    are_whole = not (first.times % NANOSECONDS).any()
+    are_sparse = len(first.times) >= 100 and np.ptp(first.times) > len(first.times) * NANOSECONDS
+    if reader.times.assumed and (are_whole or are_sparse) and "time_unit_assumed" not in intake.warnings:
+        doubt = "whole numbers" if are_whole else "far apart for packets"
+        detail = f"The times are {doubt}, read as seconds: set time_unit if they are not."
+        intake.warn("time_unit_assumed", detail)
     if (
         not intake.options.times
         and np.count_nonzero(np.diff(first.times) < 0) > 8 + len(first.times) // 3

@@ -80,6 +80,10 @@ def are_flows(first: Rows, role: Role, unit: Unit, named_counter: bool) -> bool:
     if spacing is None or not spacing.is_regular:
         return True
     lengths = first.durations / spacing.step
+    # Series have the same number of rows at most times. Flows that are logged by the minute do not.
+    crowds = np.unique(first.times, return_counts=True)[1]
+    if len(crowds) > 4 and np.median(crowds) > 1 and np.bincount(crowds).max() * 2 < len(crowds):
+        return True
     # Beside a series, a duration may be that of the poll.
     return bool(
         np.median(lengths) > 1.5 if not spacing.repeated else np.ptp(lengths) > 0.1 or lengths[0] > 1.5

@@ -8,20 +8,23 @@ from burstgate.errors import UnreadableTraceError
 from burstgate.traffic.readers.check.counters import likeness
 from burstgate.traffic.readers.columns.labels import choices_of, label_columns, labels_in
 from burstgate.traffic.readers.columns.names import names_counter, names_source
+from burstgate.traffic.readers.columns.profiles import Profile
 from burstgate.traffic.readers.columns.rows import RowReader, Rows
-from burstgate.traffic.readers.intake import ambiguous, listed
+from burstgate.traffic.readers.intake import ambiguous, listed, misfit
+from burstgate.traffic.readers.parse.cells import Kind
 from burstgate.traffic.readers.times import NANOSECONDS
 from burstgate.traffic.readers.times.spacing import spacing_of
 
 # Labels that come round faster than this are no polls, nor are those as slow as the days of the week.
 _POLLS = (NANOSECONDS // 2, 12 * 3600 * NANOSECONDS)
+_TOTALS = ("total", "_total", "sum")
 _LABELS_JUDGED, _ROWS_JUDGED, _MOST_IN_TURN = 3, 2**13, 8
 
 
 def refuse_mixture(reader: RowReader, rows: Rows) -> None:
     """Rows that share their times are several series, if the labels suffice to tell them apart."""
     table, options = reader.table, reader.intake.options
-    if rows.times is None or options.repeats or options.series == "all" or options.times == "joined":
+    if rows.times is None or options.repeats or options.times == "joined":
         return
     if (rows.times[1:] > rows.times[:-1]).all():
         return
@@ -30,6 +33,13 @@ def refuse_mixture(reader: RowReader, rows: Rows) -> None:
         return
     labels = labels_in(table, reader.columns)
     sizes = {at: len(found) for at, found in labels.items() if len(found) > 1 and at not in reader.only}
+    totals = {at: label for at in sizes for label in labels[at] if label.casefold() in _TOTALS}
+    if options.series == "all":
+        for at, label in totals.items():
+            choices = choices_of(table, labels, at, {})
+            detail = f"The series {label!r} already is a sum, which all would count twice"
+            raise misfit(f"{detail}: set series to one of {listed(choices)}.", "series", choices)
+        return
     if math.prod(sizes.values()) < rows_per_time:
         return
     firsts = {at: reader.first(reader.only | {at: labels[at][0]}) for at in sizes}
@@ -37,7 +47,7 @@ def refuse_mixture(reader: RowReader, rows: Rows) -> None:
     column = min(sizes, key=lambda at: (round(_rows_per_time(firsts[at])), sizes[at]))
     choices, own = choices_of(table, labels, column, reader.only), firsts[column]
     are_counters = own and likeness(own.values, names_counter(table.names[reader.columns.value])) == "sure"
-    total = [] if are_counters or reader.only or options.layout == "counter" else ["all"]
+    total = [] if are_counters or totals or reader.only or options.layout == "counter" else ["all"]
     raise ambiguous(
         f"The table holds several series, by column {table.label(column)!r}: "
         f"set series to one of {listed(choices)}{', or to all for their sum' * len(total)}.",
@@ -63,14 +73,15 @@ def refuse_staggered(reader: RowReader, rows: Rows) -> None:
         each.at: list(dict.fromkeys(filter(None, each.cells)))
         for each in label_columns(reader.columns)
         if (is_stacked or 1 < len(set(each.cells)) < len(each.cells))
-        and (rows.times is not None or names_source(table.names[each.at]))
+        and (rows.times is not None or names_source(table.names[each.at]) or _sets_level(each, rows))
         and each.at not in reader.only
     }
     step, uneven = _pace(rows) if suspects else (0.0, 0.0)
     for column, seen in suspects.items():
-        # A poller pauses in each round. Labels that take turns without a pause need a name to be series.
+        # A poller pauses in each round. Labels that take turns without a pause need a name or a level.
         pauses = uneven * max(len(seen), 2) >= 0.5 or (is_stacked and uneven > 0)
-        if not seen or not (pauses or names_source(table.names[column])):
+        is_source = names_source(table.names[column]) or _sets_level(reader.columns.profiles[column], rows)
+        if not seen or not (pauses or is_source):
             continue
         own = [reader.first(reader.only | {column: label}) for label in seen[:_LABELS_JUDGED]]
         # Among series of different steps, the fastest keeps the pace of the whole table.
@@ -105,6 +116,15 @@ def refuse_counters_in_turn(reader: RowReader, rows: Rows) -> None:
                 f"The values look like {count} counters that take turns, with no label to tell their series "
                 "apart: add a column that names each row's interface, or set layout=series for amounts."
             )
+
+
+def _sets_level(labels: Profile, rows: Rows) -> bool:
+    """Whether these are words that take turns, and one's values are usually far above another's."""
+    cells, count = labels.cells[: len(rows.values)], len(set(labels.cells))
+    if labels.kind is not Kind.TEXT or len(cells) < 16 * count or cells[count:] != cells[:-count]:
+        return False
+    levels = [np.median(rows.values[turn:_ROWS_JUDGED:count]) for turn in range(count)]
+    return bool(max(levels) > 1.5 * min(levels))
 
 
 def _run_together(own: list[Rows | None], rows: Rows) -> bool:

@@ -1,6 +1,7 @@
 """Readings of a counter that do not tell the traffic: garbage, a counter that is stuck, and stale ones."""
 
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +11,7 @@ from burstgate.traffic.readers.intake import Intake, counted
 
 Mask = NDArray[np.bool_]
 _CEILINGS = (2.0**31 - 1, 2.0**32 - 1, 2.0**63, 2.0**64)
-_LONGEST_GLITCH = 3
+_LONGEST_GLITCH, _LEAP = 3, 10
 _JUDGED, _RUN = 2**12, 8
 
 
@@ -47,6 +48,14 @@ def garbage(readings: Floats, leeway: float = 1) -> Mask:
             is_far = (readings[run] > after + leeway * usual) | (readings[run] < before - leeway * usual)
             is_glitch = (goes_on & is_far & ~wrong[at - 1, None] & ~wrong[at + length, None]).all(axis=1)
             wrong[run[is_glitch]] = True
+    # A longer run starts and ends with leaps that no traffic of its time explains.
+    falls = falls[(readings[falls + 1] - readings[falls]) % turn > _LEAP * usual]
+    leaps = np.union1d(falls, np.flatnonzero(np.diff(readings) > _LEAP * usual)) if len(falls) else falls
+    for start, end in pairwise(leaps[:_JUDGED]):
+        before, after, room = readings[start], readings[end + 1], usual * (end - start + 1)
+        is_far = abs(readings[start + 1] - before) > _LEAP * room and not (wrong[start] or wrong[end + 1])
+        if is_far and room < before <= after <= before + room:
+            wrong[start + 1 : end + 1] = True
     return wrong
 
 

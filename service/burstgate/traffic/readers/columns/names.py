@@ -42,6 +42,7 @@ SECONDS_IN = {
     "h": 3600.0,
     "d": 86400.0,
     "cs": 0.01,
+    "100ns": 1e-7,
 }
 _TIME_UNITS = {
     word: unit
@@ -62,7 +63,7 @@ _TIME = _words(
 )
 _INTERVAL = _words("delta interarrival iat inter dt ipg ipd")
 _NEIGHBOUR = _words("next prev previous between gap diff")
-_DURATION = _words("duration dur td dauer durée")
+_DURATION = _words("duration dur td dauer durée acctsessiontime sessiontime")
 _START = _words("start started first begin stime starttime acctstarttime")
 _END = _words("end ended last stop te etime ltime endtime acctstoptime")
 _OF_FLOW = _words("flow rel abs seen switched") | _TIME_UNITS.keys()
@@ -82,10 +83,11 @@ _DIRECTION = _words(
 )
 _SOURCE = _words(
     "if iface ifname ifindex ifdescr interface port device host hostname link direction series metric "
-    "sensor item itemid oid instance node target site circuit vlan name"
+    "sensor item itemid oid instance node target site circuit vlan name agent router switch exporter"
 )
 _SAMPLING = re.compile(r"(?:sampl(?:ing|er|e) ?(?:packet )?(?:rate|ratio|factor|interval)|^sampling)$")
 _GLUED_GAP = re.compile(r"time(to|since)(next|last|previous|prev)(frame|packet|)")
+_SILK = {"sTime": "start time", "eTime": "end time"}
 _SNMP = r"if(hc)?(in|out)(octets|\w*pkts)"
 _AMOUNT = _DIRECTION | _words("value values traffic amount volume load usage counter ibyt obyt")
 
@@ -95,6 +97,7 @@ def words_of(name: str) -> list[str]:
     >>> words_of("frame.timeEpoch [ms]")
     ['frame', 'time', 'epoch', 'ms']
     """
+    name = _SILK.get(name, name)
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"\{.*\}", "", name[:300]))
     return re.findall(r"[^\W_]+", _GLUED_GAP.sub(r" time \1 \2 \3 ", spaced.casefold()))
 
@@ -105,10 +108,13 @@ def role_of(name: str) -> Role:
     words, unit = set(words_of(name)), names_unit(name)
     if _SAMPLING.search(" ".join(words_of(name))):
         return Role.SAMPLING
-    if words & _NEVER_TRAFFIC or re.search(r"(?i)if(high)?speed|if[ _]?index$", name):
+    if words & _NEVER_TRAFFIC or re.search(r"(?i)if(high)?speed|if[ _]?index$|^(in|out)_if$", name):
         return Role.OTHER
     if words & _OTHER and not words <= _INDEX and not words & _TIME and unit != "bytes":
         return Role.OTHER
+    # The length of many packets, and a counter's rise in one direction.
+    if (words & _SIZE and words & {"packets", "pkts"}) or (words - _DIRECTION == {"delta"} != words):
+        return Role.AMOUNT
     if words & _SIZE or (unit == "bytes" and words & {"packet", "pkt", "frame"}):
         return Role.PART_SIZE if words & _PART else Role.SIZE
     if unit == "bytes" or (unit is None and names_rate(name)):

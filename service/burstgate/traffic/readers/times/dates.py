@@ -23,6 +23,7 @@ _ZONE = rf" ?(?P<zone>[a-z][a-z./_ ]{{0,40}})?(?:{_OFFSET})?(?: ?[(\[][a-z/_ ]+[
 _UNTIL = r"(?: - \d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?)?"
 _TIME = rf"(?:(?:t|_|:|,? +|, ?| @ | - | at ){_CLOCK_AFTER_DAY}{_HALF}{_UNTIL}{_ZONE})?"
 _YEAR = r"(?P<year>\d{4}|\d\d)"
+_MMDD = r"(?P<month>0[1-9]|1[0-2])(?P<day>0[1-9]|[12]\d|3[01])"
 FORMS = {
     name: re.compile(f"(?i)^{pattern}$", re.ASCII)
     for name, pattern in {
@@ -42,6 +43,13 @@ FORMS = {
         "minutes": rf"(?P<minute>\d\d?):(?P<second>\d\d){_FRACTION}",
     }.items()
 }
+_HH, _MM, _SS = r"(?P<hour>[01]\d|2[0-3])", r"(?P<minute>[0-5]\d)", r"(?P<second>[0-5]\d)"
+# Dates that pass for plain numbers. Only a whole column can show that they are not.
+DIGIT_FORMS = {
+    "yyyymmddhh": re.compile(rf"^(?P<year>20\d\d){_MMDD}{_HH}$", re.ASCII),
+    "yymmddhhmm": re.compile(rf"^(?P<year>[0-3]\d){_MMDD}{_HH}{_MM}{_SS}?$", re.ASCII),
+    "hhmmss": re.compile(rf"^(?P<hour>[01]?\d|2[0-3]){_MM}{_SS}$", re.ASCII),
+}
 # A zone's name does not fix its offset, but only the step at a change to or from summer time matters.
 _SUMMER_TIME = r"(?i)^(?:[a-z]{1,3}dt|[cewm]est|bst|mesz)\b|summer|daylight"
 
@@ -49,6 +57,21 @@ _SUMMER_TIME = r"(?i)^(?:[a-z]{1,3}dt|[cewm]est|bst|mesz)\b|summer|daylight"
 def form_of(cell: str) -> str | None:
     """The name of the form that this cell is written in, if it is a date or a time of day."""
     return next((name for name, pattern in FORMS.items() if pattern.match(cell)), None)
+
+
+def digit_form_of(cells: list[str]) -> str | None:
+    """The form in which these numbers tick evenly, if as numbers they leap where a minute or a day ends."""
+
+    def even_steps(times: Ints) -> int:
+        return int(np.unique(np.diff(times), return_counts=True)[1].max())
+
+    if len(cells) <= 8 or all(map(FORMS["compact"].match, cells)):
+        return None
+    for form in (form for form, pattern in DIGIT_FORMS.items() if all(map(pattern.match, cells))):
+        times, valid = parse_dates(pa.array(cells), form, None)
+        if valid.all() and even_steps(times) > max(even_steps(np.array(cells, np.int64)), 0.8 * len(cells)):
+            return form
+    return None
 
 
 @dataclass(frozen=True)
@@ -69,7 +92,7 @@ class _Parts:
 
 def parse_dates(cells: Column, form: str, order: str | None) -> tuple[Ints, np.typing.NDArray[np.bool_]]:
     """Nanoseconds since 1970, and which cells are valid. ``order`` settles the form ``open order``."""
-    parts = _Parts(pc.extract_regex(cells, FORMS[form].pattern))
+    parts = _Parts(pc.extract_regex(cells, (FORMS | DIGIT_FORMS)[form].pattern))
     days, valid = _days(parts, form, order)
     hour, minute, second = (parts.number(name) for name in ("hour", "minute", "second"))
     valid &= np.asarray(parts.found.is_valid()) & (minute < 60) & (second <= 60)
@@ -86,7 +109,7 @@ def parse_dates(cells: Column, form: str, order: str | None) -> tuple[Ints, np.t
 
 
 def _days(parts: _Parts, form: str, order: str | None) -> tuple[Ints, np.typing.NDArray[np.bool_]]:
-    if form in ("time of day", "minutes", "elapsed"):
+    if form in ("time of day", "minutes", "elapsed", "hhmmss"):
         return parts.number("day"), np.ones(len(parts.found), bool)
     year, month, day = (parts.number(name) for name in ("year", "month", "day"))
     if form.startswith("open order"):
@@ -95,7 +118,7 @@ def _days(parts: _Parts, form: str, order: str | None) -> tuple[Ints, np.typing.
             zip(order or "dmy", (parts.number("first"), parts.number("middle"), year), strict=True)
         )
         year, month, day = numbers["y"], numbers["m"], numbers["d"]
-    elif "name" in FORMS[form].groupindex:
+    elif form in FORMS and "name" in FORMS[form].groupindex:
         month = (
             np.asarray(pc.index_in(pc.utf8_lower(parts.text("name")), pa.array(_MONTHS)).fill_null(-1)) + 1
         )

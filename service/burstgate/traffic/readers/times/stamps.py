@@ -17,17 +17,20 @@ from burstgate.traffic.readers.parse.cells import number_in
 from burstgate.traffic.readers.parse.numbers import Mask, NumberColumn, is_missing, trimmed
 from burstgate.traffic.readers.parse.table import Column, Table, Wanted
 from burstgate.traffic.readers.times import LATEST_SECOND, NANOSECONDS, USUAL_POLLS
-from burstgate.traffic.readers.times.dates import FORMS, form_of, parse_dates
+from burstgate.traffic.readers.times.dates import FORMS, digit_form_of, form_of, parse_dates
 
 Parsed = tuple[Ints, Mask | None, Mask | None]
 """Times, which of them are absent, and which of those are no time at all. None stands for no cell."""
 
 _FIRST_EPOCH_SECOND = 3e8
 _DATE_WORDS = {"date", "datetime", "datum", "fecha", "data", "tag", "jour", "week", "month", "period"}
-# The days from 1982 to 2064 as spreadsheets count them, and as MATLAB does.
-_DAY_NUMBERS = ((30000, 60000), (723960, 753960))
+# The days from 1982 to 2064 as spreadsheets count them, as MATLAB does, and as Julian dates.
+_DAY_NUMBERS = ((30000, 60000), (723960, 753960), (2445018, 2475018))
+# The years from 2000 to 2040 in the ticks of Windows, which start in 1601, and of .NET, which start in 1.
+_TICKS = ((1.259e17, 1.386e17), (6.308e17, 6.435e17))
 _CYCLES = {
     "time of day": 86400 * NANOSECONDS,
+    "hhmmss": 86400 * NANOSECONDS,
     "minutes": 3600 * NANOSECONDS,
 } | {form: 366 * 86400 * NANOSECONDS for form in FORMS if "no year" in form}
 
@@ -41,6 +44,8 @@ class NumericTimes:
     assumed: bool
     numbers: NumberColumn
     best_type: object
+    origin: int = 0
+    """What to subtract from each number, so that its time fits."""
     cycle = None
 
     @property
@@ -53,12 +58,13 @@ class NumericTimes:
             with suppress(pa.ArrowException):
                 cells = cells.cast(self.best_type)
         if pa.types.is_integer(cells.type):
-            return _from_ticks(cells, self.unit)
+            return _from_ticks(cells, self.unit, self.origin)
         if cells.type == _EXACT_SECONDS and self.unit == "s" and not cells.null_count:
             words = np.frombuffer(cells.buffers()[1], np.int64)[2 * cells.offset :][: 2 * len(cells)]
             if not words[1::2].any() and words[::2].view(np.uint64).max() < LATEST_SECOND * NANOSECONDS:
                 return words[::2].copy(), None, None
         values, bad, _ = self.numbers.parse(cells)
+        values = values - self.origin if self.origin else values
         finite = np.isfinite(values)
         if finite.all():
             return _nanoseconds(values, self.unit), None, None
@@ -106,6 +112,8 @@ def times_of(
     cells = [
         " ".join(row) for row in zip(*(table.sample[column] for column in columns), strict=True) if all(row)
     ]
+    if not (intake.options.time_unit or table.hints.time_unit) and (digits := digit_form_of(cells)):
+        return DateTimes(columns, digits, None, pa.string())
     numbers = [number for cell in cells if (number := number_in(cell, decimal)) is not None]
     if len(numbers) * 2 >= len(cells) and (
         intake.options.time_unit or not all(FORMS["compact"].match(cell) for cell in cells) or not cells
@@ -142,17 +150,23 @@ def epoch_unit(time: float) -> str | None:
 
 def _numeric(table: Table, column: int, sample: Floats, decimal: str, intake: Intake) -> NumericTimes:
     sample = sample[np.abs(sample) < 1e30]
-    epoch = epoch_unit(float(np.median(sample))) if len(sample) else None
+    middle = float(np.median(sample)) if len(sample) else 0.0
+    epoch = epoch_unit(middle)
     # Times that count from the start of a recording pass through the range of epoch times.
-    if epoch and np.percentile(sample, 10, method="higher") < np.median(sample) * 0.6:
+    if epoch and np.percentile(sample, 10, method="higher") < middle * 0.6:
         epoch = None
-    unit = intake.options.time_unit or time_unit_of(table.names[column]) or table.hints.time_unit or epoch
-    unit = unit or _spreadsheet_days(table, column, sample, intake)
+    unit = intake.options.time_unit or time_unit_of(table.names[column]) or table.hints.time_unit
+    if not unit and (origin := next((int(first) for first, last in _TICKS if first < middle < last), 0)):
+        detail = "The times are read as Windows or .NET ticks of 100 ns: set time_unit if they are not."
+        intake.warn("time_unit_assumed", detail)
+        return NumericTimes(column, "100ns", False, NumberColumn(decimal), pa.int64(), origin)
+    unit = unit or epoch or _spreadsheet_days(table, column, sample, intake)
+    origin = max((first for first, _ in _DAY_NUMBERS[1:] if unit == "d" and first < middle), default=0)
     cells = table.sample[column]
     best_type = pa.int64() if all(cell.isdigit() or not cell for cell in cells) and epoch else pa.float64()
     if epoch == unit == "s" and any(len(cell.rstrip("0")) > 17 for cell in cells):
         best_type = _EXACT_SECONDS if max(map(len, cells)) <= 20 else best_type
-    return NumericTimes(column, unit or "s", unit is None, NumberColumn(decimal), best_type)
+    return NumericTimes(column, unit or "s", unit is None, NumberColumn(decimal), best_type, origin)
 
 
 def _spreadsheet_days(table: Table, column: int, sample: Floats, intake: Intake) -> str | None:
@@ -193,8 +207,6 @@ def _nanoseconds(values: Floats, unit: str) -> Ints:
     if max(-float(values.min()), float(values.max())) * scale < 2**50:
         scaled = values * scale
         return np.rint(scaled, out=scaled).astype(np.int64)
-    if unit == "d" and values.max() > _DAY_NUMBERS[1][0]:
-        values = values - _DAY_NUMBERS[1][0]
     values = np.clip(values, -edge, edge)
     whole, grain = np.floor(values), {"d": 10**6}.get(unit, min(1000, round(scale)))
     return (
@@ -203,11 +215,11 @@ def _nanoseconds(values: Floats, unit: str) -> Ints:
     )
 
 
-def _from_ticks(cells: Column, unit: str) -> Parsed:
+def _from_ticks(cells: Column, unit: str, origin: int = 0) -> Parsed:
     scale = round(SECONDS_IN[unit] * NANOSECONDS)
     edge = LATEST_SECOND * NANOSECONDS // scale
     ticks = (cells.fill_null(0) if cells.null_count else cells).cast(pa.int64(), safe=False).to_numpy()
-    times = np.clip(ticks, -edge, edge)
+    times = np.clip(ticks - origin if origin else ticks, -edge, edge)
     times *= scale
     return times, np.asarray(cells.is_null()) if cells.null_count else None, None
 

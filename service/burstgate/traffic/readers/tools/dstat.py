@@ -1,10 +1,12 @@
 """The CSV of dstat: bytes a second, under dates with the day first and no year."""
 
+import re
+
 from burstgate.traffic.readers.parse.table import Table
 
 
 def recognise(table: Table) -> Table | None:
-    if not table.notes.lstrip('"').startswith(("Dstat", "Dool", "pcp-dstat")):
+    if not re.search(r'(?m)^"?(Dstat|Dool|pcp-dstat)', table.notes):
         return None
     columns = [at for at, name in enumerate(table.names) if name.endswith(("recv", "send"))]
     # Under pkt/total the same words count packets.

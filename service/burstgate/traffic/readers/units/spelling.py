@@ -172,6 +172,8 @@ def _unit_word(text: str) -> re.Match[str] | None:
         # "100 Mbps link" gives the link's speed, and "packet trace" counts nothing.
         if found["prefix"] and re.search(r"(?<![\w/])\d+ ?$", text[: found.start()]):
             return False
+        if found["word"].lower() in ("packets", "pkts") and re.search(r"(?i)(len|length|size)\b", text):
+            return False
         if found["word"].lower() in ("packet", "pkt"):
             return bool(re.match(r"(?i) ?(delta |total )?(count|cnt|rate|/|per\b|$)", text[found.end() :]))
         if len(found["word"]) > 1 or found["ps"] or _PER.match(text, found.end()):

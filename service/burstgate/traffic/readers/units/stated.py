@@ -123,8 +123,12 @@ def _of_title(table: Table, intake: Intake) -> Unit | None:
     if len(found) != 1 or intake.options.packet_size:
         return None
     [(unit, line)] = found.values()
-    is_sure = _NAMES_UNIT.match(line) or (unit.size, unit.period) == (1, None)
-    return unit if is_sure else _assumed(unit, line, intake)
+    if _NAMES_UNIT.match(line):
+        return unit
+    if (unit.size, unit.period) != (1, None):
+        return _assumed(unit, line, intake)
+    # A metric such as if_octets keeps its name when a graph shows its rate.
+    return None if re.search(r"(?i)[_.](bytes|octets)|(bytes|octets)[_.]\w", line) else unit
 
 
 def _of_cells(in_cells: Unit, given: Unit | None, name: str) -> Unit:

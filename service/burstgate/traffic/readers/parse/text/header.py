@@ -149,7 +149,7 @@ def _names(above: list[str], dialect: Dialect, row: list[str], data: list[int]) 
 
 def _is_telling(names: list[str]) -> bool:
     """Whether a comment is a header and not a sentence."""
-    return all(len(name.split()) <= 3 for name in names) and any(
+    return all(len(name.split()) <= 3 and not name.endswith(":") for name in names) and any(
         role_of(name) is not Role.UNKNOWN for name in names
     )
 
