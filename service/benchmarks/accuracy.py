@@ -13,7 +13,7 @@ from burstgate.experiments.backtest import Backtest, BacktestOptions, backtest
 from burstgate.numeric.arrays import Floats
 
 _KINDS = tuple(kind for kind in models.KINDS if models.model_class(kind).is_fittable())
-_PARTS = {"fitted traffic": 1.0, "following traffic": 0.5}
+_METHODS: tuple[queueing.Method, ...] = ("safe", "msq", "msq-fan", "norros")
 _PLOTTED = (
     *("measured:safe", "measured:msq", "lsystem:msq", "cascade:msq", "mwm:msq", "mwm:msq-fan", "wig:msq"),
     *("fgn:norros", "poisson:msq", "peak", "mean-plus-margin", "gaussian", "pras"),
@@ -63,9 +63,10 @@ def plot_tails(backtests: dict[str, Backtest]) -> Figure:
 
 
 def main() -> None:
-    traces, results = public_traces(), {}
-    for part, share in _PARTS.items():
-        options = BacktestOptions(kinds=_KINDS, methods=queueing.METHODS, fit_share=share)
+    forward, results = public_traces(), {}
+    both_ways = forward | {f"{name}, reversed": trace[::-1] for name, trace in forward.items()}
+    for part, traces, share in ("fitted traffic", forward, 1.0), ("following traffic", both_ways, 0.5):
+        options = BacktestOptions(kinds=_KINDS, methods=_METHODS, fit_share=share)
         results[part] = {name: backtest(trace, options) for name, trace in traces.items()}
     outcomes = {part: pooled(found) for part, found in results.items()}
     fitted, following = outcomes.values()

@@ -32,7 +32,7 @@ from burstgate.traffic.readers import read_trace
 from burstgate.units import Buffer, Target
 
 _GOALS = [Target(limit, "loss") for limit in TARGETS]
-_CASES = [(Buffer(seconds=delay), goal) for goal in _GOALS for delay in (0.005, 0.02, 0.1)]
+CASES = [(Buffer(seconds=delay), goal) for goal in _GOALS for delay in (0.005, 0.02, 0.1)]
 _MIX_SIZES = (3, 5, 10, 20) * 5
 _FRAMES = 7500
 _KEPT, _RATIO = 0.95, 1.35
@@ -42,9 +42,9 @@ _WEIGHTS = (1, 2, MOST_LOSS_WEIGHT, 4, 6)
 
 def against_packets(load: Load, packets: Packets) -> Floats:
     """The capacity asked for over the need: a row for each candidate for ``safe``, then the product's."""
-    asked = [[_least_bps(load, _safe(load, *each), *case) for case in _CASES] for each in _CANDIDATES]
-    asked.append([queueing.least_capacity(load, *case, "safe").capacity_bps for case in _CASES])
-    ratios: Floats = np.array(asked) / [packet_queue.needed_bps(packets, *case) for case in _CASES]
+    asked = [[_least_bps(load, _safe(load, *each), *case) for case in CASES] for each in _CANDIDATES]
+    asked.append([queueing.least_capacity(load, *case, "safe").capacity_bps for case in CASES])
+    ratios: Floats = np.array(asked) / [packet_queue.needed_bps(packets, *case) for case in CASES]
     return ratios
 
 
