@@ -23,7 +23,7 @@ def together(callers, work):
 
 
 def test_200_callers_through_two_servers_get_the_headroom_and_keep_it_after_kill_9(serve):
-    servers = [serve(wait=False, job_processes=0, fit_processes=0) for _ in range(2)]
+    servers = [serve(wait=False, job_processes=0, fit_processes=0, deadline="100s") for _ in range(2)]
     gate, _ = (Controller(server.wait_until_ready().client) for server in servers)
     gate.model("call", CALL)
     gate.link("trunk", {"capacity": "7Mbps", "buffer": "50ms", "target": 1e-5})

@@ -152,8 +152,8 @@ def test_a_request_that_cannot_be_done_is_refused_before_it_is_queued(idle):
     assert idle.put("/v1/traces/brief?bin=1s", content=npy(np.ones(8))).is_success
     lan = {"type": "synthesis", "model": "lan"}
     for body, code, words in [
-        ({}, "invalid_request", "synthesis, simulation or backtest"),
-        ({"type": ["synthesis"]}, "invalid_request", "synthesis, simulation or backtest"),
+        ({}, "invalid_request", "synthesis, simulation, backtest or tcp"),
+        ({"type": ["synthesis"]}, "invalid_request", "synthesis, simulation, backtest or tcp"),
         (lan, "invalid_request", "one of length and duration"),
         (lan | {"length": 5, "duration": 5}, "invalid_request", "one of length and duration"),
         (lan | {"length": 0}, "invalid_request", "length"),

@@ -15,6 +15,7 @@ EXAMPLES = os.environ.get("BURSTGATE_TEST_FUZZ_EXAMPLES", "20")
 SEED = os.environ.get("BURSTGATE_TEST_FUZZ_SEED", "1")
 
 
+@pytest.mark.slow
 @pytest.mark.timeout(1800)
 def test_no_request_gets_a_server_error_or_a_reply_outside_the_document(serve, tmp_path):
     server = serve(admin_key=KEY, job_processes=1, niceness=19)

@@ -90,6 +90,7 @@ def test_no_secret_is_built_in_and_only_the_api_is_published():
     assert dict(stages()[-1])["USER"] not in ("0", "root")
 
 
+@pytest.mark.slow
 def test_the_services_of_the_compose_file_work_together_and_their_health_checks_tell(tmp_path):
     import psycopg
 
@@ -126,6 +127,7 @@ def test_the_services_of_the_compose_file_work_together_and_their_health_checks_
     not os.environ.get("BURSTGATE_TEST_IMAGE"),
     reason="BURSTGATE_TEST_IMAGE is not set, so the Dockerfile's install steps, which download, are not run",
 )
+@pytest.mark.slow
 def test_the_install_steps_of_the_dockerfile_give_a_server_that_needs_no_source(tmp_path):
     host, source = Host(tmp_path, tmp_path / "installed"), tmp_path / "source"
     source.mkdir()

@@ -15,7 +15,7 @@ PAGES = [
     if any(blocks_of(page.read_text()))
 ]
 
-pytestmark = pytest.mark.skipif(not shutil.which("curl"), reason="the examples need curl")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(not shutil.which("curl"), reason="the examples need curl")]
 
 
 @pytest.fixture

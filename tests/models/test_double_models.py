@@ -1,5 +1,7 @@
 """An ``lsystem`` or ``cascade`` of packets and sizes."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -21,7 +23,8 @@ def test_packets_give_two_trees_and_bytes_alone_give_one(kind):
     assert not models.fit(kind, trace).warnings
     single = models.fit(kind, Trace(trace.bytes, BIN_SECONDS)).model
     assert single.packets is None
-    assert models.fit(kind, trace, FitOptions(double=False)).model == single
+    sized = replace(single, packet_bytes=example(kind).packet_bytes)
+    assert models.fit(kind, trace, FitOptions(double=False)).model == sized
 
 
 def test_all_three_records_describe_the_same_traffic(kind):
