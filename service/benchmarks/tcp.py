@@ -87,13 +87,13 @@ def rows() -> Iterator[Row]:
     found = list(compare(cases))
     ours, theirs = (_RANDOM_CASES / sum(each.seconds for each in side) for side in zip(*found, strict=True))
     yield Row("TCP: speed", ours, "ns-3", theirs, "cases/s", at_least=30)
-    # The CUBIC of ns-3 3.37 lacks the RFC's Reno-friendly growth, and is far from Linux's: it sets no target.
-    for algorithm, least in (("reno", 1), ("cubic", None)):
+    # Apart, since the CUBIC of ns-3 3.37 lacks the RFC's Reno-friendly growth.
+    for algorithm in ("reno", "cubic"):
         agreeing = [
             _agree(*pair) for case, pair in zip(cases, found, strict=True) if case.algorithm == algorithm
         ]
         work = f"TCP, {algorithm}: goodput within 8 % of ns-3, and loss within a factor of 2"
-        yield Row(work, sum(agreeing), "all", len(agreeing), "cases", at_least=least)
+        yield Row(work, sum(agreeing), "all", len(agreeing), "cases", at_least=1)
 
 
 def compare_with_linux(cases: list[Case]) -> Iterator[tuple[Figures, Figures]]:
@@ -105,15 +105,22 @@ def compare_with_linux(cases: list[Case]) -> Iterator[tuple[Figures, Figures]]:
 
 def main() -> None:
     """Print each case of the grid."""
-    cases, agreeing, peer = grid("cubic" if "cubic" in sys.argv else "reno"), 0, compare
+    cases, peer = grid("cubic" if "cubic" in sys.argv else "reno"), compare
     if "linux" in sys.argv:
         cases, peer = [case for case in cases if not case.red], compare_with_linux
-    print(*Case._fields, "goodput / the peer's", "loss", "the peer's", "agree", sep=" | ")
-    for case, (ours, theirs) in zip(cases, peer(cases), strict=True):
-        agreeing += _agree(ours, theirs)
-        shares = np.round([ours.goodput_bps / theirs.goodput_bps, ours.loss_ratio, theirs.loss_ratio], 4)
-        print(*case, *shares, _agree(ours, theirs), sep=" | ", flush=True)
-    print(f"{agreeing} of {len(cases)} agree")
+    print(*Case._fields, *(f"{name} | the peer's" for name in Figures._fields), "agree", sep=" | ")
+    found = []
+    for case, pair in zip(cases, peer(cases), strict=True):
+        if np.isnan(pair[1].goodput_bps):
+            print(*case, "left out: the machine was too busy to run it in real time", sep=" | ")
+            continue
+        found.append(pair)
+        figures = (f"{figure:.4g}" for figure in np.transpose(pair).flat)
+        print(*case, *figures, _agree(*pair), sep=" | ", flush=True)
+    print(f"{sum(_agree(*pair) for pair in found)} of {len(found)} agree")
+    if peer is compare:
+        speeds = [theirs.seconds / ours.seconds for ours, theirs in found]
+        print(f"{np.median(speeds):.0f} times as fast in the median case, and at least {min(speeds):.0f}")
 
 
 def _agree(ours: Figures, theirs: Figures) -> bool:

@@ -2,7 +2,8 @@
 
 Both ends of each connection live in one private namespace. Their packets leave by a TUN device, and this
 process plays the path: it queues, drops and delays them, and hands them back with their addresses swapped.
-Arguments: algorithm, senders, bit/s, round trip, buffer, seconds. It prints goodput and the share dropped.
+Arguments: algorithm, senders, bit/s, round trip, buffer, seconds. It prints goodput and the share dropped,
+or NaN for both if the machine was too busy to keep the path's time.
 """
 
 import contextlib
@@ -19,6 +20,8 @@ import time
 _NEAR, _FAR, _PORT = "192.0.2.1", "192.0.2.2", 5000
 _TUNSETIFF, _TUN_WITHOUT_HEADER = 0x400454CA, 0x1001
 _PACKET_BYTES = 1500
+_MOST_LATENESS = 0.25
+"""The mean lateness of a packet that is borne, as a share of the round trip."""
 
 
 class Bottleneck:
@@ -27,6 +30,7 @@ class Bottleneck:
     def __init__(self, capacity_bps: float, rtt: float, buffer_bytes: float) -> None:
         self.rate, self.rtt, self.buffer_bytes = capacity_bps / 8, rtt, buffer_bytes
         self.busy_until, self.offered, self.dropped = 0.0, 0, 0
+        self.handed_back, self.late_seconds = 0, 0.0
         self.on_the_way: list[tuple[float, bytes]] = []
 
     def take(self, packet: bytes, now: float) -> None:
@@ -39,6 +43,16 @@ class Bottleneck:
             left = self.busy_until = max(self.busy_until, now) + len(packet) / self.rate
         swapped = packet[:12] + packet[16:20] + packet[12:16] + packet[20:]
         heapq.heappush(self.on_the_way, (left + self.rtt / 2, swapped))
+
+    def hand_back(self, now: float) -> tuple[float, bytes]:
+        """The next packet, and when it was due."""
+        due, packet = heapq.heappop(self.on_the_way)
+        self.handed_back += 1
+        self.late_seconds += now - due
+        return due, packet
+
+    def kept_time(self) -> bool:
+        return self.late_seconds <= _MOST_LATENESS * self.rtt * self.handed_back
 
 
 def _open_tunnel() -> int:
@@ -74,7 +88,7 @@ def transfer(algorithm: str, count: int, path: Bottleneck, seconds: float) -> fl
         # A reply is timed by when its cause was due, so that a pause of this process makes no burst.
         now = time.monotonic()
         if path.on_the_way and path.on_the_way[0][0] <= now:
-            now, packet = heapq.heappop(path.on_the_way)
+            now, packet = path.hand_back(now)
             os.write(tunnel, packet)
         with contextlib.suppress(BlockingIOError):
             while packet := os.read(tunnel, _PACKET_BYTES):
@@ -89,4 +103,4 @@ if __name__ == "__main__":
     *link, duration = map(float, sys.argv[3:])
     bottleneck = Bottleneck(*link)
     goodput = transfer(sys.argv[1], int(sys.argv[2]), bottleneck, duration)
-    print(goodput, bottleneck.dropped / bottleneck.offered)
+    print(f"{goodput} {bottleneck.dropped / bottleneck.offered}" if bottleneck.kept_time() else "nan nan")

@@ -95,7 +95,6 @@ def test_red_shortens_the_queue_and_neither_queue_puts_senders_in_lockstep():
     early = {"min": "30kB", "max": "120kB", "probability": "10%"}
     tail, red = run(senders, **link), run(senders, red=early, **link)
     assert red.mean_delay_seconds < tail.mean_delay_seconds / 2
-    # ns-3 gives at most 0.12 for either.
     assert max(correlation(red), correlation(tail)) < 0.25
 
 
