@@ -79,7 +79,8 @@ def transfer(algorithm: str, count: int, path: Bottleneck, seconds: float) -> fl
     end = time.monotonic() + seconds
     while (now := time.monotonic()) < end:
         wait = max(path.on_the_way[0][0] - now, 0) if path.on_the_way else 0.1
-        readable, writable, _ = select.select([tunnel, listener, *receivers], senders, [], wait)
+        watched: list[int | socket.socket] = [tunnel, listener, *receivers]
+        readable, writable, _ = select.select(watched, senders, [], wait)
         if listener in readable:
             receivers.append(listener.accept()[0])
         received += sum(each.recv_into(data) for each in receivers if each in readable)
