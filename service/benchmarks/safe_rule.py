@@ -78,3 +78,7 @@ def rows() -> Iterator[Row]:
         work = f"`safe` for {_FLOWS:,} flows, {label}"
         yield share_row(f"{work}: links that the later mean overloads", means <= 1, at_most=_OVERLOADED)
         yield median_row(f"{work}: median capacity", means, "the later mean", _OVER_MEAN)
+    forwards = one[::2, _MARGINS.index((drift.TAIL_WEIGHT, drift.MOST_MARGIN))]
+    work = "`safe` on the following traffic, the product's constants, forwards only"
+    yield share_row(f"{work}: targets kept", forwards >= 1)
+    yield median_row(f"{work}: median capacity", forwards, "the need")

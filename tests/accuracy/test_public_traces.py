@@ -30,10 +30,11 @@ def test_msq_sizes_the_fitted_traffic_as_replay_does(traces):
     assert median_error(ratios) <= 0.025
 
 
-def test_safe_keeps_nine_targets_in_ten_on_the_traffic_that_follows(traces):
-    ratios, kept = judged(map(Trial.of_halves, traces), "safe")
-    assert kept.mean() >= 0.9
-    assert np.median(ratios) <= 1.22
+def test_safe_keeps_most_targets_on_the_following_traffic_with_time_running_both_ways(traces):
+    both_ways = (each for trace in traces for each in (trace, trace[::-1]))
+    ratios, kept = judged(map(Trial.of_halves, both_ways), "safe")
+    assert kept.mean() >= 0.88
+    assert np.median(ratios) <= 1.25
 
 
 def test_msq_sizes_mixes_of_videos_as_replay_of_many_shifts_does(traces):
