@@ -150,6 +150,19 @@ def test_tcp_fills_what_calls_leave_and_its_arrivals_are_stored(burstgate):
 
 
 @pytest.mark.parametrize(
+    "line",
+    ["tcp --capacity 99Mbps --buffer 20ms --rtt 40ms --duration 1s --beside", "synth --length 9 -o a.csv"],
+)
+def test_a_file_that_was_read_is_described(burstgate, line):
+    def described(command):
+        lines = burstgate(command).stdout.splitlines()
+        return [each.split() for each in lines if each.startswith(("Read as ", "Trace ", "Peak "))]
+
+    read, span, peak = described(f"{line} capture.pcap")
+    assert (read[2], span[0], peak[0]) == ("pcap,", "Trace", "Peak")
+
+
+@pytest.mark.parametrize(
     ("line", "words"),
     [
         (f"size {GOAL}", "or a --profile"),

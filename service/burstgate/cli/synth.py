@@ -9,7 +9,7 @@ import click
 from burstgate.cli.common import options, words
 from burstgate.cli.common.options import Given
 from burstgate.cli.common.report import Report, Table, ordered, progress
-from burstgate.cli.common.rows import model_row
+from burstgate.cli.common.rows import model_row, trace_rows
 from burstgate.cli.common.run import Run
 from burstgate.cli.common.sources import find_model
 from burstgate.cli.common.verb import verb
@@ -63,10 +63,11 @@ def synth(
     means = f"{words.rate(summary['mean_bps'])}; the model's is {words.rate(model.stored.mean_bps)}"
     place = "standard output" if run.stdout_is_taken else output
     warnings = ordered([*model.stored.warnings, *job.warnings])
+    read = [Table(trace_rows(model.trace.summary))] if model.trace else []
     return Report(
         summary | {"seed": job.seed, "output": place, "format": form, "warnings": warnings},
         f"Wrote {words.time(length * model.stored.bin_seconds)} in {length:,} bins to {place}.",
-        [Table([model_row(model.document), ("Seed", str(job.seed)), ("Mean", means)])],
+        [Table([model_row(model.document), ("Seed", str(job.seed)), ("Mean", means)]), *read],
         warnings,
     )
 

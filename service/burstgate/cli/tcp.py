@@ -8,6 +8,7 @@ import click
 from burstgate.cli.common import options, words
 from burstgate.cli.common.options import Given
 from burstgate.cli.common.report import Report, Row, Table
+from burstgate.cli.common.rows import trace_rows
 from burstgate.cli.common.run import Run
 from burstgate.cli.common.sources import find_model, second_source
 from burstgate.cli.common.verb import verb
@@ -68,9 +69,8 @@ def tcp(
     if store_trace is not None:
         check_name(store_trace)
     canvas, service = Canvas.open(run, plot, None), run.workspace
-    done = service.finish(
-        service.client.simulate_tcp(**fields, open_loop=_beside(run, **beside)), "Simulating"
-    )
+    open_loop, read = _beside(run, **beside)
+    done = service.finish(service.client.simulate_tcp(**fields, open_loop=open_loop), "Simulating")
     found = service.client.tcp_result(done)
     headline = (
         f"TCP gets {words.rate(found.goodput_bps)} of {words.rate(found.capacity_bps)}, "
@@ -96,17 +96,20 @@ def tcp(
     if canvas:
         with canvas.panels(headline, columns=1, rows=2) as (top, bottom):
             _draw(top, bottom, found)
-    return Report(found, headline, [Table(rows, _HEADER), Table(link)], found.warnings)
+    return Report(found, headline, [Table(rows, _HEADER), Table(link), *read], found.warnings)
 
 
 def _beside(
     run: Run, beside: str | None, beside_link: str | None, count: str | None, profile: Given
-) -> dict[str, Any] | None:
-    """The open-loop traffic. One trace is played as it is; several flows of it are drawn from its model."""
+) -> tuple[dict[str, Any] | None, list[Table]]:
+    """The open-loop traffic, and what its trace holds.
+
+    One trace is played as it is; several flows of it are drawn from its model.
+    """
     if beside_link is not None:
         options.none_given({"beside": beside, "count": count, **profile}, "a link is given")
         if run.url:
-            return {"link": beside_link}
+            return {"link": beside_link}, []
         link = run.store().client.link(beside_link)
         held = [(each.model, each.version, each.count) for each in link.models]
         held += [(link.background, link.background_version or 1, 1)] if link.background else []
@@ -114,16 +117,17 @@ def _beside(
             {"model": find_model(run, f"model:{name}", version, {}, {}, {}).stored.name, "count": number}
             for name, version, number in held
         ]
-        return {"flows": flows, "overhead": link.overhead_bytes} if flows else None
+        return {"flows": flows, "overhead": link.overhead_bytes} if flows else None, []
     if beside is None and not profile:
         options.none_given({"count": count}, "it counts the flows of --beside or --profile")
-        return None
+        return None, []
     number = options.checked(DemandBody, model="source", count=count).count
     with second_source("--beside"):
         model = find_model(run, beside, None, profile, {}, {})
+    read = [Table(trace_rows(model.trace.summary))] if model.trace else []
     if model.trace and number == 1:
-        return {"trace": model.trace.name}
-    return {"flows": [{"model": model.stored.name, "version": model.stored.version, "count": number}]}
+        return {"trace": model.trace.name}, read
+    return {"flows": [{"model": model.stored.name, "version": model.stored.version, "count": number}]}, read
 
 
 def _percent(share: float) -> str:
