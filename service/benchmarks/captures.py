@@ -45,7 +45,8 @@ def sizers(seen: Trace) -> dict[str, Sizer]:
     def by(method: queueing.Method) -> Sizer:
         return lambda buffer, target: queueing.least_capacity(load, buffer, target, method).capacity_bps
 
-    return {"safe": by("safe"), "msq": by("msq"), **rules_of_thumb(seen, margin=1)}
+    rules = rules_of_thumb(seen, margin=1)
+    return dict([("safe", by("safe")), ("msq", by("msq")), *rules.items()])
 
 
 def judge(seen: Trace, played: Packets) -> Iterator[tuple[str, float, bool]]:

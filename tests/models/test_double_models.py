@@ -1,7 +1,5 @@
 """An ``lsystem`` or ``cascade`` of packets and sizes."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
@@ -23,7 +21,7 @@ def test_packets_give_two_trees_and_bytes_alone_give_one(kind):
     assert not models.fit(kind, trace).warnings
     single = models.fit(kind, Trace(trace.bytes, BIN_SECONDS)).model
     assert single.packets is None
-    sized = replace(single, packet_bytes=example(kind).packet_bytes)
+    sized = single.model_copy(update={"packet_bytes": example(kind).packet_bytes})
     assert models.fit(kind, trace, FitOptions(double=False)).model == sized
 
 

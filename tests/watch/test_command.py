@@ -54,6 +54,7 @@ def test_a_played_file_is_written_as_a_trace_with_every_byte(shell):
     assert reading.trace.bin_seconds == pytest.approx(0.01)
     assert reading.trace.bytes.sum() == totals["bytes"] == shell.lengths.sum()
     assert reading.trace.packets.sum() == len(shell.lengths)
+    assert totals["peak_bps"] == pytest.approx(8 * reading.trace.bytes.max() / 0.01)
 
 
 def test_a_file_is_read_with_the_usual_options(shell):

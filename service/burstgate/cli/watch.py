@@ -74,7 +74,8 @@ def watch(
         return Report(asdict(totals), "Nothing was measured: watch for longer.", status=Status.FAILED)
     headline = (
         f"Measured {words.time(totals.seconds)} in bins of {words.time(totals.bin_seconds)}: a mean of "
-        f"{words.rate(8 * totals.bytes / totals.seconds)}, and {totals.dropped_packets:,} dropped packets."
+        f"{words.rate(8 * totals.bytes / totals.seconds)}, a peak of {words.rate(totals.peak_bps)}, "
+        f"and {totals.dropped_packets:,} dropped packets."
     )
     parts = [f"Reported {totals.reported_bins:,} of {totals.bins:,} bins to {link}."] if link else []
     parts += [f"To size the link: burstgate size {output} --buffer 20ms --target 0.1%"] if output else []

@@ -28,6 +28,7 @@ class Totals:
     bins: int = 0
     seconds: float = 0.0
     bytes: int = 0
+    peak_bps: float = 0.0
     dropped_packets: int = 0
     reported_bins: int = 0
 
@@ -36,6 +37,7 @@ class Totals:
         self.bins += len(block.bytes)
         self.seconds = round(self.seconds + len(block.bytes) * block.bin_seconds, 6)
         self.bytes += sum(block.bytes)
+        self.peak_bps = max(self.peak_bps, 8 * max(block.bytes, default=0) / block.bin_seconds)
         self.dropped_packets += block.dropped_packets
 
 
