@@ -6,6 +6,10 @@ INSTALL := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check
 # The benchmarks' baselines. They pin old versions of NumPy, so they are installed apart and bare.
 PEERS := dpkt==1.9.8 future==1.0.0 nolds==0.6.3 stochastic==0.6.0 threadpoolctl==3.6.0 tqdm==4.67.1 whittlehurst==1.4
 
+# The tests start many processes. Each should find its bytecode cached, and keep to one core.
+unexport PYTHONDONTWRITEBYTECODE
+test test-slow: export OPENBLAS_NUM_THREADS = 1
+
 .PHONY: run test test-slow lint format bench dev constraints
 
 run: $(VENV)/.service
@@ -15,7 +19,7 @@ test: dev
 	"$(BIN)/python" -m pytest --numprocesses auto --dist worksteal -m "not slow" $(ARGS)
 
 test-slow: dev
-	"$(BIN)/python" -m pytest --numprocesses 2 --dist loadfile -m slow $(ARGS)
+	"$(BIN)/python" -m pytest --numprocesses auto --dist loadfile -m slow $(ARGS)
 
 lint: dev
 	"$(BIN)/ruff" check .

@@ -1,3 +1,4 @@
+import pytest
 from hypothesis import HealthCheck, settings
 
 pytest_plugins = [
@@ -11,3 +12,12 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=50, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A test is slow if it starts a browser or servers of its own, or runs on PostgreSQL."""
+    for item in items:
+        database = item.callspec.params.get("database_url") if hasattr(item, "callspec") else None
+        if database == "postgresql" or {"chromium", "serve"} & set(getattr(item, "fixturenames", ())):
+            item.add_marker(pytest.mark.slow)
