@@ -9,6 +9,8 @@ from benchmarks.video_mixes import superpose
 from burstgate import models, queueing
 from tests.support.shared_data import shared_traces
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def traces():

@@ -92,6 +92,7 @@ def test_a_printed_promise_is_never_below_the_computed_one(bps):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.slow
 def test_a_signal_leaves_no_file_no_process_and_no_traceback(burstgate, number):
     with start(burstgate, "synth call.json --length 20000000 -o big.csv") as process:
         children = wait_for(lambda: process.poll() is None and psutil.Process(process.pid).children())
@@ -103,6 +104,7 @@ def test_a_signal_leaves_no_file_no_process_and_no_traceback(burstgate, number):
     assert not any(child.is_running() for child in children)
 
 
+@pytest.mark.slow
 def test_ctrl_c_takes_its_job_and_its_file_off_the_service(burstgate, tmp_path):
     server = start_server(tmp_path, job_processes=0)
 
@@ -120,6 +122,7 @@ def test_ctrl_c_takes_its_job_and_its_file_off_the_service(burstgate, tmp_path):
         server.stop()
 
 
+@pytest.mark.slow
 def test_a_port_in_use_is_a_failure_and_not_a_refusal(burstgate):
     taken = socket.create_server(("127.0.0.1", 0))
     with taken, start(burstgate, f"serve --port {taken.getsockname()[1]}") as process:
@@ -127,6 +130,7 @@ def test_a_port_in_use_is_a_failure_and_not_a_refusal(burstgate):
     assert (process.returncode, b"address already in use" in output) == (1, True)
 
 
+@pytest.mark.slow
 def test_a_closed_pipe_ends_it_quietly(burstgate):
     with start(burstgate, "synth call.json --length 200000 -o -") as process:
         assert process.stdout.readline() == b"time_seconds,bytes\n"
@@ -135,6 +139,7 @@ def test_a_closed_pipe_ends_it_quietly(burstgate):
     assert burstgate.new_files() == set()
 
 
+@pytest.mark.slow
 def test_a_terminal_gets_a_progress_bar_and_the_json_stays_clean(burstgate):
     ours, theirs = pty.openpty()
     with start(burstgate, "backtest capture.pcap --kind wig --json", stderr=theirs) as process:

@@ -99,6 +99,7 @@ def test_looking_makes_no_database_and_says_where_it_looked(burstgate):
     assert [link["name"] for link in burstgate.json("links")] == ["wan"]
 
 
+@pytest.mark.slow
 def test_a_running_server_shares_the_database_and_needs_its_key(burstgate, tmp_path):
     server = start_server(tmp_path, data_dir=burstgate.data, admin_key="s3cret" * 6)
     try:

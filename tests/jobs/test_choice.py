@@ -15,6 +15,7 @@ import pytest
         (["serve", "--port", "0"], {"BURSTGATE_STORAGE_URL": "s33://traffic"}, "must be a folder"),
     ],
 )
+@pytest.mark.slow
 def test_a_wrong_setting_is_named(tmp_path, command, settings, words):
     environment = os.environ | settings | {"BURSTGATE_DATA_DIR": str(tmp_path)}
     ended = subprocess.run(

@@ -3,8 +3,9 @@
 import warnings
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, closing
+from functools import cache
 
-from fastapi import Depends, FastAPI
+from fastapi import APIRouter, Depends, FastAPI
 from fastapi_offline import FastAPIOffline
 
 from burstgate import __version__
@@ -57,13 +58,10 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         redoc_url=None,
         static_url="/docs/static",
         swagger_ui_parameters={"validatorUrl": None},
-        lifespan=_lifespan,
+        lifespan=_all_routes().lifespan_context,
         telemetry={"tracing": False, "metrics": False, "logs": False},
-        dependencies=[Depends(check_query), Depends(check_body)],
         # An empty name would be redirected, which a script takes for a success, to another resource.
         redirect_slashes=False,
-        responses=problems(InvalidRequestError),
-        generate_unique_id_function=lambda route: route.name,
     )
     app.state.settings, app.state.metrics = settings, Metrics()
     handle_errors(app)
@@ -78,10 +76,23 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app.add_middleware(Observer, settings=settings, metrics=app.state.metrics)
     if settings.root_path:
         app.add_middleware(StripRootPath, prefix=settings.root_path)
-    for router in routers():
-        app.include_router(router)
+    app.router.routes.extend(_all_routes().routes)
     complete_document(app)
     return app
+
+
+@cache
+def _all_routes() -> APIRouter:
+    """Shared by the applications of a process, because FastAPI is slow to prepare an included router."""
+    every = APIRouter(
+        lifespan=_lifespan,
+        dependencies=[Depends(check_query), Depends(check_body)],
+        responses=problems(InvalidRequestError),
+        generate_unique_id_function=lambda route: route.name,
+    )
+    for router in routers():
+        every.include_router(router)
+    return every
 
 
 @asynccontextmanager
