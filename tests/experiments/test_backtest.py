@@ -181,6 +181,7 @@ def test_awkward_traces_give_finite_figures_or_a_reason(fit_share):
     assert refused - beyond_any_link == {"empty", "tiny"} | empty_half
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("entry", each_entry("traces", "name"))
 def test_safe_holds_on_the_measured_traffic_that_it_was_fitted_to(entry):
     options = BacktestOptions(kinds=["measured"], methods=["safe"], fit_share=1, targets=[1e-3])

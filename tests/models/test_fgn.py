@@ -102,6 +102,7 @@ def test_a_fit_follows_the_long_scales_when_noise_hides_them():
     assert fitted.model.hurst > 0.65
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("entry", each_entry("traces", "name"))
 def test_every_measured_trace_fits(entry):
     trace = shared_trace(entry["name"])

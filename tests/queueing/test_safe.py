@@ -44,6 +44,7 @@ def test_it_bounds_awkward_traffic(shape, bins, seed):
     assert_bounds_replay(fitted("measured", series).model.load, series)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("entry", each_entry("traces", "name"))
 def test_it_bounds_measured_traffic(entry):
     trace = shared_trace(entry["name"])

@@ -28,6 +28,7 @@ AWKWARD = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("entry", each_entry("traces", "name"))
 def test_measured_traffic_fits_every_kind_and_keeps_its_mean(entry):
     trace = shared_trace(entry["name"])

@@ -130,6 +130,7 @@ def test_awkward_traces_give_finite_figures_and_no_unwarned_h_near_one(bins):
         assert max(found.hurst.values().values(), default=0) < 0.98 or "nonstationary" in codes(found), name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("entry", each_entry("traces", "name"))
 def test_every_measured_trace_has_every_part(entry):
     found = analyze(shared_trace(entry["name"]))
