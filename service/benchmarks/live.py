@@ -18,6 +18,8 @@ _LINK = {"capacity": "500Mbps", "buffer": "20ms", "target": 1e-4}
 _LIVE = {"live": {"bin": "10ms", "settle": 0}}
 _FLOW = {"kind": "mwm", "bin": "10ms", "parameters": {"mean": 1000, "std": 800, "hurst": 0.8, "scales": 12}}
 _FLOWS, _CALLS, _LINKS, _BUSY_SECONDS = 100, 300, 200, 15
+_PROBES = 4
+"""A single connection would wait for each reply, and so hold back the load."""
 _ROUNDS, _FULL_HISTORY_SECONDS = 20, 1100
 
 
@@ -64,9 +66,9 @@ def _many_links(call: Caller, folder: Path) -> Iterator[Row]:
     for feed in feeds:
         feed.send(call)
     idle = _admission_p99(call)
-    with closing(Caller(call.port, call.pid)) as prober, ThreadPoolExecutor(1) as pool:
-        reporting = pool.submit(_report_each_second, feeds, prober)
-        busy, rate = _admission_p99(call), reporting.result()
+    with ThreadPoolExecutor(_PROBES) as pool:
+        probes = [pool.submit(_report_each_second, feeds, first, call) for first in range(_PROBES)]
+        busy, rate = _admission_p99(call), sum(probe.result() for probe in probes)
     yield Row(f"admission p99 while {_LINKS} links report each second", busy, "idle", idle, "ms", at_most=3)
     yield Row("reports counted meanwhile", rate, "wanted", _LINKS, "a second", at_least=0.98)
 
@@ -89,13 +91,14 @@ def _many_links(call: Caller, folder: Path) -> Iterator[Row]:
         yield Row(work, late, "half way", early, "MB", at_most=1.1)
 
 
-def _report_each_second(feeds: list[_Feed], call: Caller) -> float:
-    """Gives the reports a second, which are fewer than the links if the server cannot keep up."""
-    began = time.monotonic()
-    for number, feed in enumerate(feeds * _BUSY_SECONDS):
-        time.sleep(max(began + number / len(feeds) - time.monotonic(), 0))
-        feed.send(call)
-    return len(feeds) * _BUSY_SECONDS / (time.monotonic() - began)
+def _report_each_second(feeds: list[_Feed], first: int, server: Caller) -> float:
+    """One probe's share of the links. Gives its reports a second, which fall if the server cannot keep up."""
+    began, numbers = time.monotonic(), range(first, len(feeds) * _BUSY_SECONDS, _PROBES)
+    with closing(Caller(server.port, server.pid)) as call:
+        for number in numbers:
+            time.sleep(max(began + number / len(feeds) - time.monotonic(), 0))
+            feeds[number % len(feeds)].send(call)
+    return len(numbers) / (time.monotonic() - began)
 
 
 def _admission_p99(call: Caller) -> float:
