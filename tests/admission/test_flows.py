@@ -171,7 +171,7 @@ def test_the_shortcut_and_the_route_answer_alike(gate, client, clock):
     bodies = [{"model": "call", "ttl": "1h"}] * 2 + [{"model": "call", "count": n} for n in (3, 999, 0)]
     replies = {}
     # A query, or a long body, is left to the route.
-    for way, query, padding in (("plain", "", 0), ("query", "?dry_run=false", 0), ("long", "", 2000)):
+    for way, query, padding in (("plain", "", 0), ("query", "?dry_run=false", 0), ("long", "", 9000)):
         gate.link("trunk", TRUNK)
         sent = [
             client.put(f"/v1/links/trunk/flows/é 1{query}", content=json.dumps(body) + " " * padding)

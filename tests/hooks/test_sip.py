@@ -1,3 +1,4 @@
+import json
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -256,3 +257,27 @@ def test_an_end_succeeds_after_the_link_is_gone(api):
     expect(api.delete("links/wan"), 204)
     expect(post(api, "a", "end"), 204)
     expect(post(api, "a", lines=PCMU), 404)
+
+
+@sqlite_only
+@pytest.mark.parametrize("query", ["", "?ttl=5min", "?ttl=", "?ttl=1h&ttl=2h", "?tll=1h", "?ttl=soon"])
+def test_the_shortcut_and_the_route_answer_alike(api, clock, query):
+    events = [
+        ("a", "offer", PCMU),
+        ("b", "offer", PCMU),
+        ("c", "offer", L16),
+        ("a", "bye", PCMU),
+        ("a", "end", ""),
+    ]
+    seen = []
+    for padding in (0, 9000):  # A long body is left to the route.
+        api.link("wan", {"capacity": "100kbps", "buffer": "50ms", "target": 1e-3})
+        seen.append([])
+        for call, event, lines in events:
+            body = json.dumps({"call_id": call, "event": event, "sdp": offer(lines)}) + " " * padding
+            reply = api.client.post(f"/v1/links/wan/hooks/sip{query}", content=body)
+            seen[-1].append((reply.status_code, reply.text, api.every("links/wan/flows")))
+        expect(api.delete("links/wan"), 204)
+    assert seen[0] == seen[1]
+    if query in ("", "?ttl=5min"):
+        assert [status for status, _, _ in seen[0]] == [204, 409, 422, 422, 204]

@@ -19,7 +19,8 @@ router = APIRouter(
     responses=problems(AdmissionDeniedError, ConflictError, NotFoundError, LimitExceededError),
 )
 
-SessionsDep = Annotated[Sessions, Depends(per_app(lambda services: Sessions(services.flows)))]
+sessions_of = per_app(lambda services: Sessions(services.flows))
+SessionsDep = Annotated[Sessions, Depends(sessions_of)]
 
 _FIELDS = {"call": {"type": "string", "examples": ["play"]}, "clientid": {"type": "string"}}
 _SCHEMA = {"type": "object", "properties": _FIELDS, "required": list(_FIELDS)}
