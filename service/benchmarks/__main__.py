@@ -1,4 +1,4 @@
-"""Print the table of ``docs/explanation/performance.md``: ``python -m benchmarks [MODULE ...]``."""
+"""Print each benchmark beside its baseline: ``python -m benchmarks [MODULE ...]``."""
 
 import argparse
 import subprocess
