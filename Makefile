@@ -19,7 +19,7 @@ test: dev
 	"$(BIN)/python" -m pytest --numprocesses auto --dist worksteal -m "not slow" $(ARGS)
 
 test-slow: dev
-	"$(BIN)/python" -m pytest --numprocesses auto --dist loadfile -m slow $(ARGS)
+	"$(BIN)/python" -m pytest --numprocesses 2 --dist loadfile -m slow $(ARGS)
 
 lint: dev
 	"$(BIN)/ruff" check .

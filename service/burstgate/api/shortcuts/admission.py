@@ -5,7 +5,6 @@ import re
 from collections.abc import Awaitable, Callable
 from functools import lru_cache
 
-from starlette.datastructures import QueryParams
 from starlette.requests import Request as HttpRequest
 from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
@@ -16,6 +15,7 @@ from burstgate.api.admitting import admit, run
 from burstgate.api.observer import ROUTE
 from burstgate.api.problems import problem_response
 from burstgate.api.routes.hooks import sessions_of
+from burstgate.api.shortcuts.query import single_parameters
 from burstgate.errors import BurstgateError
 from burstgate.hooks import sip
 from burstgate.schemas.base import check_name
@@ -56,19 +56,23 @@ def _call(scope: Scope, names: list[str], content: object) -> Answer:
 
 @lru_cache(16)
 def _sip_query(text: bytes) -> SipQuery:
-    given = QueryParams(text)
-    if len(given.multi_items()) > len(given) or "" in given.values():
+    given = single_parameters(text)
+    if given is None or "" in given.values():
         raise ValueError("The route reads repeated and empty parameters.")
-    return SipQuery.model_validate(dict(given))
+    return SipQuery.model_validate(given)
 
 
-def _taken(route: str, read: Reader) -> tuple[str, re.Pattern[str], Reader]:
-    return route, re.compile(route.format(link="([^/]+)", id="([^/]+)")), read
+class _Taken:
+    """A route that the shortcut answers."""
+
+    def __init__(self, route: str, read: Reader) -> None:
+        self.route, self.read = route, read
+        self.path = re.compile(route.format(link="([^/]+)", id="([^/]+)"))
 
 
 _BY_METHOD = {
-    "PUT": _taken("/v1/links/{link}/flows/{id}", _flow),
-    "POST": _taken("/v1/links/{link}/hooks/sip", _call),
+    "PUT": _Taken("/v1/links/{link}/flows/{id}", _flow),
+    "POST": _Taken("/v1/links/{link}/hooks/sip", _call),
 }
 
 
@@ -80,13 +84,13 @@ class AdmissionShortcut:
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         taken = _BY_METHOD.get(scope.get("method", ""))
-        if not (taken and (found := taken[1].fullmatch(scope["path"]))):
+        if not (taken and (found := taken.path.fullmatch(scope["path"]))):
             await self._app(scope, receive, send)
             return
-        scope[ROUTE], _, read = taken
+        scope[ROUTE] = taken.route
         try:
             first = await receive()
-            if (answer := _answer(read, scope, found, first)) is None:
+            if (answer := _answer(taken.read, scope, found, first)) is None:
                 await self._app(scope, _again(first, receive), send)
                 return
             reply = await answer()

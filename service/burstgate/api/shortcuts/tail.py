@@ -1,7 +1,6 @@
 """``GET tail`` from memory, with no routing, thread or database on the way."""
 
 import re
-from urllib.parse import parse_qsl
 
 from pydantic import ValidationError
 from starlette.responses import Response
@@ -10,6 +9,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from burstgate.api import answers
 from burstgate.api.observer import ROUTE
 from burstgate.api.renewal import renew_early
+from burstgate.api.shortcuts.query import single_parameters
 from burstgate.api.strictness import announces_body
 from burstgate.catalog.models import ModelCatalog
 from burstgate.queueing.formulas import is_prepared
@@ -36,18 +36,14 @@ class TailShortcut:
 
 
 def _answer(models: ModelCatalog, name: str, query_string: bytes) -> bytes | None:
-    pairs = parse_qsl(query_string.decode("latin-1"), keep_blank_values=True)
-    given = dict(pairs)
+    if (given := single_parameters(query_string)) is None:
+        return None
     try:
         query = TailQuery.model_validate(given)
     except ValidationError:
         return None
     seen = models.recent(name, query.version)
-    if (
-        seen is None
-        or len(given) < len(pairs)
-        or not is_prepared(seen.model.load, query.method, query.measure)
-    ):
+    if seen is None or not is_prepared(seen.model.load, query.method, query.measure):
         return None
     renew_early(seen, models.look_up, name, query.version)
     return answers.tail_json(seen.model.load, query, seen.version.version)
